@@ -1,0 +1,5 @@
+"""The one exception that stands for a user's mistake and not for a bug."""
+
+
+class InputError(ValueError):
+    """Bad input or a bad setting. The message is one line that names the cause and the mend."""

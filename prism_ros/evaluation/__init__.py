@@ -1,0 +1,1 @@
+"""Scores of methods against contact references: metrics, tables and plots."""

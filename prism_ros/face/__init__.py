@@ -1,0 +1,1 @@
+"""Images in, colour samples out: decoding, detection, tracking and skin sampling."""

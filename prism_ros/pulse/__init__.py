@@ -1,0 +1,1 @@
+"""Colour traces in, heart rates out. Needs NumPy and SciPy only."""

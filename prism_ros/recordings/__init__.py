@@ -1,0 +1,1 @@
+"""Readers of videos, bags, trace CSVs and data sets."""

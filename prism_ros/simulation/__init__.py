@@ -1,0 +1,1 @@
+"""Scenes and traces with a known pulse, for the demo and the tests."""

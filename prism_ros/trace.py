@@ -1,0 +1,50 @@
+"""What the face front end hands to the pulse estimator: colours and geometry, never pixels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import nan
+from typing import NamedTuple
+
+NS_PER_S = 1_000_000_000
+
+Rgb = tuple[float, float, float]
+"""Mean red, green and blue on a 0-255 scale, whatever the image's depth. NaN where unseen."""
+
+NO_COLOUR: Rgb = (nan, nan, nan)
+
+
+class Box(NamedTuple):
+    """A face's box in image pixels: the centre, and the size along the face's own axes."""
+
+    center_x: float = nan
+    center_y: float = nan
+    width: float = nan
+    height: float = nan
+    roll_rad: float = nan  # 0 is upright; positive is clockwise on screen
+
+
+NO_BOX = Box()
+
+
+@dataclass(frozen=True, slots=True)
+class FaceSample:
+    """One face in one frame. All but the id and the colour may be unknown, as in a trace CSV."""
+
+    face_id: int
+    rgb: Rgb
+    box: Box = NO_BOX
+    score: float = nan  # the detector's latest score, 0-1
+    patches: tuple[Rgb, ...] = ()  # disjoint skin regions, in the same order in every frame
+    pixel_count: int = 0  # image pixels behind `rgb`; 0 if unknown
+    clipped: float = nan  # share of the skin at the sensor's black or white level, 0-1
+    motion: float = nan  # speed of the face across the image, in face widths per second
+
+
+@dataclass(frozen=True, slots=True)
+class TraceFrame:
+    """One camera frame, with or without faces."""
+
+    stamp_ns: int
+    faces: tuple[FaceSample, ...] = ()
+    background: Rgb = NO_COLOUR  # the scene away from every face and body
