@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import nan
 from typing import NamedTuple
+
+import numpy as np
 
 NS_PER_S = 1_000_000_000
 
@@ -48,3 +51,9 @@ class TraceFrame:
     stamp_ns: int
     faces: tuple[FaceSample, ...] = ()
     background: Rgb = NO_COLOUR  # the scene away from every face and body
+
+
+def frames_from_arrays(t_s: np.ndarray, rgb: np.ndarray) -> Iterator[TraceFrame]:
+    """The frames of one face, with id 1, from times (n,) and colours (n, 3)."""
+    for time_s, (red, green, blue) in zip(t_s.tolist(), rgb.tolist(), strict=True):
+        yield TraceFrame(round(time_s * NS_PER_S), (FaceSample(1, (red, green, blue)),))

@@ -1,0 +1,92 @@
+"""The live estimator for a whole stream: keeps time, and one `FaceEstimator` per face."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from statistics import median_low
+
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.estimate import Estimate
+from prism_ros.pulse.estimator import FaceEstimator
+from prism_ros.trace import NS_PER_S, FaceSample, TraceFrame
+
+MAX_FACES = 64  # further faces wait for a free place, so that no input can exhaust memory
+LOST_AFTER_NS = 3 * NS_PER_S // 2  # outlasts a hand passing over the face
+MAX_REORDER_NS = NS_PER_S // 2  # a stamp further back than this means that the clock jumped
+MIN_INTERVAL_NS = NS_PER_S // 1000  # closer stamps are one exposure, sent twice
+BRIGHTEST = 1e6  # above any camera's scale, and far from overflow
+
+
+class PulseMonitor:
+    """Takes frames in order and gives one estimate per face per second of their stamps."""
+
+    def __init__(self, config: PulseConfig | None = None) -> None:
+        self.config = config or PulseConfig()
+        self.faults: Counter[str] = Counter()  # "duplicate", "reordered" and "jump" stamps
+        self.reset()
+
+    @property
+    def face_count(self) -> int:
+        return len(self._faces)
+
+    def reset(self) -> None:
+        """Forget every face and the stream's clock."""
+        self._faces: dict[int, FaceEstimator] = {}
+        self._intervals_ns: deque[int] = deque(maxlen=9)
+        self._last_ns: int | None = None
+        self._due_ns = 0
+
+    def lose_all(self) -> list[Estimate]:
+        """Report every face as lost, as when the camera stops."""
+        return [self._lose(face_id, self._last_ns or 0) for face_id in list(self._faces)]
+
+    def push(self, frame: TraceFrame) -> list[Estimate]:
+        """Add a frame, and return the estimates that it completes."""
+        now_ns = frame.stamp_ns
+        estimates: list[Estimate] = []
+        if self._last_ns is not None:
+            step_ns = now_ns - self._last_ns
+            if abs(step_ns) < MIN_INTERVAL_NS or -MAX_REORDER_NS <= step_ns < 0:
+                self.faults["duplicate" if abs(step_ns) < MIN_INTERVAL_NS else "reordered"] += 1
+                return []
+            if 0 < step_ns <= LOST_AFTER_NS:
+                self._intervals_ns.append(step_ns)
+            else:
+                self.faults["jump"] += 1
+                estimates += self.lose_all()
+                if step_ns < 0:
+                    self.reset()
+        if self._last_ns is None:
+            self._due_ns = now_ns + NS_PER_S
+        self._last_ns = now_ns
+
+        estimates += self._estimates_until(now_ns)
+        estimates += [
+            self._lose(face_id, now_ns)
+            for face_id, face in list(self._faces.items())
+            if now_ns - face.last_seen_ns > LOST_AFTER_NS
+        ]
+        for sample in frame.faces:
+            self._add(frame, sample)
+        # A frame lasts one period, so the last frame of a second need not wait for the next.
+        period_ns = median_low(self._intervals_ns) if self._intervals_ns else 0
+        return estimates + self._estimates_until(now_ns + min(period_ns * 3 // 2, NS_PER_S // 5))
+
+    def _add(self, frame: TraceFrame, sample: FaceSample) -> None:
+        if not all(0 <= level < BRIGHTEST for level in sample.rgb):  # also refuses NaN
+            return
+        if sample.face_id not in self._faces:
+            if len(self._faces) >= MAX_FACES:
+                return
+            self._faces[sample.face_id] = FaceEstimator(sample.face_id, self.config)
+        self._faces[sample.face_id].add(frame.stamp_ns, sample, frame.background)
+
+    def _estimates_until(self, end_ns: int) -> list[Estimate]:
+        if end_ns < self._due_ns:
+            return []
+        due_ns = end_ns - (end_ns - self._due_ns) % NS_PER_S
+        self._due_ns = due_ns + NS_PER_S
+        return [face.estimate(due_ns) for face in self._faces.values()]
+
+    def _lose(self, face_id: int, stamp_ns: int) -> Estimate:
+        return self._faces.pop(face_id).lost(stamp_ns)
