@@ -1,0 +1,26 @@
+"""Settings of the face front end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from prism_ros.errors import InputError
+from prism_ros.settings import Config, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaceConfig(Config):
+    detector: str = setting(
+        "yunet", "Face detector: the bundled yunet, or yolo with weights", choices=("yunet", "yolo")
+    )
+    weights: str = setting("", "Path of the detector's weights; empty for the bundled YuNet's")
+    device: str = setting("cpu", "Where yolo runs, such as cpu or cuda:0")
+    roi: str = setting(
+        "skin", "What is averaged: skin patches, or the whole face box", choices=("skin", "box")
+    )
+    max_faces: int = setting(4, "Most faces measured at once, largest first", (1, 32))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.detector == "yolo" and not self.weights:
+            raise InputError("detector yolo needs weights: the path of a YOLO face model")
