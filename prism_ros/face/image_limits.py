@@ -1,0 +1,82 @@
+"""What an image may be, checked before any pixel is decoded."""
+
+from __future__ import annotations
+
+import struct
+
+from prism_ros.errors import InputError
+
+MAX_SIDE = 8192
+MAX_PIXELS = 36_000_000  # 8K video has 33 million
+MIN_SIDE = 4  # the least that every pixel format can be converted at
+MAX_COMPRESSED_BYTES = 64 * 2**20
+
+# Cameras write about ten segments before the frame header, and encoders ten progressive scans.
+# Each scan is a pass over the whole image, so thousands would stall the decoder.
+_MAX_JPEG_SEGMENTS = 1000
+_MAX_JPEG_SCANS = 100
+_JPEG_FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_JPEG_PROGRESSIVE_MARKERS = frozenset({0xC2, 0xC6, 0xCA, 0xCE})
+_JPEG_BARE_MARKERS = frozenset({0x00, 0x01, *range(0xD0, 0xDA)})  # no length follows these
+
+
+class NoColourError(InputError):
+    """The image is mono, infrared or depth."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(what)  # the only argument, so that it survives pickling
+
+    def __str__(self) -> str:
+        return f"PRISM needs colour, and {self.args[0]} has none: use a colour camera's images"
+
+
+def check_size(width: int, height: int) -> None:
+    if min(width, height) < MIN_SIDE:
+        raise InputError(f"the image is empty or too small: {width}x{height} pixels")
+    if max(width, height) > MAX_SIDE or width * height > MAX_PIXELS:
+        raise InputError(
+            f"the image is {width}x{height}, over the limit of {MAX_SIDE} pixels a side and "
+            f"{MAX_PIXELS // 10**6} megapixels: lower the camera's resolution"
+        )
+
+
+def check_compressed(data: memoryview, format: str) -> None:
+    """Refuse all but a JPEG or PNG whose header claims a size within the limits."""
+    if len(data) > MAX_COMPRESSED_BYTES:
+        raise InputError(
+            f"the compressed image has {len(data)} bytes, over the limit of "
+            f"{MAX_COMPRESSED_BYTES // 2**20} MiB: lower the camera's resolution"
+        )
+    try:
+        if data[:3] == b"\xff\xd8\xff":
+            _check_jpeg(data)
+        elif data[:16] == b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR":
+            check_size(*struct.unpack_from(">II", data, 16))
+        else:
+            raise InputError(
+                f"the compressed image (format {format[:60]!r}, {len(data)} bytes) is neither "
+                "JPEG nor PNG: publish one of these, or raw images"
+            )
+    except struct.error:
+        raise InputError("the compressed image is cut off inside its header") from None
+
+
+def _check_jpeg(data: memoryview) -> None:
+    """Walk the segments up to the frame header (ITU-T T.81, annex B)."""
+    position = 2
+    for _ in range(_MAX_JPEG_SEGMENTS):
+        lead, marker, length = struct.unpack_from(">BBH", data, position)
+        if lead != 0xFF or marker == 0xFF:  # padding, which decoders skip too
+            position += 1
+        elif marker in _JPEG_BARE_MARKERS:
+            position += 2
+        elif marker not in _JPEG_FRAME_MARKERS:
+            position += 2 + length
+        else:
+            height, width = struct.unpack_from(">HH", data, position + 5)
+            check_size(width, height)
+            progressive = marker in _JPEG_PROGRESSIVE_MARKERS
+            if progressive and data.tobytes().count(b"\xff\xda") > _MAX_JPEG_SCANS:
+                raise InputError(f"the JPEG image has over {_MAX_JPEG_SCANS} scans")
+            return
+    raise InputError("the JPEG image is broken: it has no frame header")
