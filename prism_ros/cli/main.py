@@ -1,0 +1,70 @@
+"""The entry point of `prism`: picks the subcommand, and turns failures into one line."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from prism_ros.cli.console import BAD_INPUT, complain
+from prism_ros.errors import InputError
+
+_COMMANDS = {
+    "estimate": "Read heart rates from videos, bags or trace CSVs.",
+    "evaluate": "Score methods against contact references.",
+}
+# What a shell reports for SIGINT and SIGPIPE.
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help")
+
+
+def build_parser(commands: Sequence[str] = tuple(_COMMANDS)) -> argparse.ArgumentParser:
+    """The parser, with the options of `commands` alone: each costs its imports."""
+    parser = _Parser(
+        prog="prism",
+        description="Heart rate from an ordinary camera. Not a medical device.",
+        allow_abbrev=False,  # an abbreviation would break when an option is added
+    )
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        if name in commands:
+            module = importlib.import_module(f"prism_ros.cli.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    argv = sys.argv[1:] if argv is None else argv
+    # BLAS reads these on import. Its threads would only spin: the arrays here are small.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        args = build_parser(argv[:1]).parse_args(argv)
+        status = args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        complain("error", str(error))
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would report the pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except OSError as error:  # a full disk, say
+        complain("error", str(error))
+        return BAD_INPUT
+    return status

@@ -1,0 +1,135 @@
+"""Video files as upright frames, timed by their own stamps."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import av
+import av.container
+import numpy as np
+
+from prism_ros.errors import InputError
+from prism_ros.face.decoding import NoColourError, from_rgb, from_yuv420
+from prism_ros.face.frame import Frame
+from prism_ros.recordings.naming import errors_name
+from prism_ros.trace import NS_PER_S
+
+# FFmpeg's own numbers (libavutil/pixfmt.h, libavformat/avformat.h), which PyAV passes through.
+_BT709 = 1
+_FULL_RANGE = 2
+_NO_TIMESTAMPS = 0x80
+
+
+class Video:
+    """Iterating decodes the file from its start and gives (stamp_ns, frame) pairs."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.warnings: list[str] = []  # complete once every frame has been read
+        self.progress = 0.0  # share of the file that has been read
+        with errors_name(self.path), self._open():
+            pass
+
+    def __iter__(self) -> Iterator[tuple[int, Frame]]:
+        self.warnings.clear()
+        with errors_name(self.path), self._open() as container:
+            stream = container.streams.best("video")
+            assert isinstance(stream, av.VideoStream)
+            stream.thread_count = 1  # more threads cost more CPU in all, and a robot's other cores
+            # AVI stores frames in decoding order, so its made-up pts are shuffled around B-frames.
+            by_dts = container.format.name == "avi"
+            unit = stream.time_base
+            assert unit is not None
+            tick, step, count = 0, 0, 0
+            for picture in self._pictures(container, stream):
+                stated = picture.dts if by_dts else picture.pts
+                if stated is None:  # the few frames that a decoder holds back to the end
+                    stated = tick + step
+                tick, step, count = stated, stated - tick if count else 0, count + 1
+                yield tick * NS_PER_S * unit.numerator // unit.denominator, _upright(picture)
+            if count == 0:
+                raise InputError("holds no frame that can be decoded; the file is damaged")
+
+    def _open(self) -> av.container.InputContainer:
+        try:
+            # A path is never taken for a URL, and a playlist cannot lead onto the network.
+            container = av.open(
+                f"file:{self.path}",
+                options={"protocol_whitelist": "file"},
+                metadata_errors="replace",
+            )
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+        except av.FFmpegError:
+            raise InputError(
+                "is not a readable video, bag or trace CSV; if it is one, it is damaged or its "
+                "recording was never finished"
+            ) from None
+        if problem := _unusable(container):
+            container.close()
+            raise InputError(problem)
+        return container
+
+    def _pictures(
+        self, container: av.container.InputContainer, stream: av.VideoStream
+    ) -> Iterator[av.VideoFrame]:
+        """What can be decoded; damage becomes a warning."""
+        size = max(container.size, 1)
+        packets = damaged = 0
+        try:
+            for packet in container.demux(stream):
+                packets += packet.size > 0
+                self.progress = max(self.progress, min((packet.pos or 0) / size, 1.0))
+                try:
+                    yield from packet.decode()
+                except av.FFmpegError:
+                    damaged += 1
+        except av.FFmpegError:
+            damaged += 1
+        if damaged:
+            self.warnings.append("the video is damaged; the frames that can be decoded were used")
+
+
+def read_video(path: str | os.PathLike[str]) -> Video:
+    """Open a video, or raise an InputError that says why it cannot be used."""
+    return Video(path)
+
+
+def _unusable(container: av.container.InputContainer) -> str | None:
+    name = container.format.name
+    if not container.streams.video or name == "tty":  # FFmpeg would play a text file
+        return "has no video in it; give a video, a bag or a trace CSV"
+    if name == "image2" or name.endswith("_pipe"):
+        return "is a still image; a heart rate needs about 10 s of video"
+    if container.format.flags & _NO_TIMESTAMPS:
+        # FFmpeg would assume 25 fps, and every heart rate would be off by the same factor.
+        return (
+            "is a bare stream with no time stamps; wrap it at its true frame rate, as in "
+            "ffmpeg -r 30 -i INPUT -c copy video.mp4"
+        )
+    if container.streams.best("video").codec_context is None:  # type: ignore[union-attr]
+        return "uses a codec that FFmpeg cannot decode; convert it to H.264"
+    return None
+
+
+def _upright(picture: av.VideoFrame) -> Frame:
+    turns = round(picture.rotation / 90) % 4  # anticlockwise, like numpy's
+    layout = picture.format.name
+    if layout in ("yuv420p", "yuvj420p"):
+        return from_yuv420(
+            *(_plane(plane, turns) for plane in picture.planes),
+            bt709=picture.colorspace == _BT709,
+            full_range=picture.color_range == _FULL_RANGE or layout == "yuvj420p",
+        )
+    if layout.startswith(("gray", "mono", "ya")):
+        raise NoColourError("a grey video")
+    deep = picture.format.components[0].bits > 8
+    return from_rgb(np.rot90(picture.to_ndarray(format="rgb48le" if deep else "rgb24"), turns))
+
+
+def _plane(plane: av.video.plane.VideoPlane, turns: int) -> np.ndarray:
+    """A view (h, w) of the decoder's own memory, which it keeps alive."""
+    view = np.ndarray((plane.height, plane.width), np.uint8, plane, strides=(plane.line_size, 1))
+    return np.rot90(view, turns) if turns else view
