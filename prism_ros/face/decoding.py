@@ -42,7 +42,7 @@ def decode_raw(
     name = encoding.strip().lower()
     name = _ALIASES.get(name, name)
     if _NO_COLOUR.fullmatch(name):
-        raise NoColourError(f"a {encoding.strip()} image")
+        raise NoColourError.about(f"a {encoding.strip()} image")
     check_size(width, height)
     buffer = np.frombuffer(data, np.uint8)
     buffer.flags.writeable = False
@@ -65,7 +65,7 @@ def decode_compressed(data: Any, format: str = "") -> Frame:
     # image_transport writes "<source encoding>; <codec> compressed <encoding of what it packed>".
     source, _, packing = (part.strip() for part in format.lower().partition(";"))
     if "compresseddepth" in packing:
-        raise NoColourError("a depth image")
+        raise NoColourError.about("a depth image")
     buffer = np.frombuffer(data, np.uint8)
     check_compressed(buffer.data, format)
     try:
@@ -78,13 +78,13 @@ def decode_compressed(data: Any, format: str = "") -> Frame:
         return PackedFrame(pixels, blue_first=not re.search(r"\brgba?(8|16)$", packing))
     if (match := _BAYER.fullmatch(source)) and "mono" not in packing:
         return BayerFrame(pixels, match[1])
-    raise NoColourError("a grey JPEG or PNG image")
+    raise NoColourError.about("a grey JPEG or PNG image")
 
 
 def from_rgb(array: np.ndarray) -> Frame:
     """View an array (h, w, 3 or 4) of R, G, B and perhaps alpha, uint8 or uint16."""
     if array.ndim == 2 or (array.ndim == 3 and array.shape[2] == 1):
-        raise NoColourError("an image with one channel")
+        raise NoColourError.about("an image with one channel")
     if array.ndim != 3 or array.shape[2] not in (3, 4) or array.dtype.str[1:] not in ("u1", "u2"):
         raise InputError(
             f"an image must be a (height, width, 3) array of uint8 or uint16, "

@@ -23,11 +23,9 @@ _JPEG_BARE_MARKERS = frozenset({0x00, 0x01, *range(0xD0, 0xDA)})  # no length fo
 class NoColourError(InputError):
     """The image is mono, infrared or depth."""
 
-    def __init__(self, what: str) -> None:
-        super().__init__(what)  # the only argument, so that it survives pickling
-
-    def __str__(self) -> str:
-        return f"PRISM needs colour, and {self.args[0]} has none: use a colour camera's images"
+    @classmethod
+    def about(cls, what: str) -> NoColourError:
+        return cls(f"PRISM needs colour, and {what} has none: use a colour camera's images")
 
 
 def check_size(width: int, height: int) -> None:
