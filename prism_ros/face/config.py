@@ -19,6 +19,9 @@ class FaceConfig(Config):
         "skin", "What is averaged: skin patches, or the whole face box", choices=("skin", "box")
     )
     max_faces: int = setting(4, "Most faces measured at once, largest first", (1, 32))
+    min_face_px: int = setting(
+        40, "Width of the smallest face searched for; more is faster in large images", (20, 1000)
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

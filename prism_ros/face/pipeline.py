@@ -6,34 +6,118 @@ import cv2
 import numpy as np
 
 from prism_ros.face.config import FaceConfig
+from prism_ros.face.detection import Detector
 from prism_ros.face.frame import Frame
+from prism_ros.face.locator import Locator
+from prism_ros.face.search import Search
+from prism_ros.face.surroundings import Surroundings
+from prism_ros.face.track import HIDDEN_S, Track
+from prism_ros.face.view import Pose
 from prism_ros.face.yunet import YuNetDetector
-from prism_ros.trace import Box, FaceSample, TraceFrame
+from prism_ros.trace import NS_PER_S, TraceFrame
+
+MAX_REORDER_S = 0.5  # a stamp further back than this means that the clock jumped
+LEAST_STEP_S = 0.001
+COMPARE_S = 0.2  # between looks for changes in the scene
+DISPLACES = 1.3  # how much wider a face must be to take the last place, so that none alternate
 
 
 class FacePipeline:
-    def __init__(self, config: FaceConfig | None = None, first_id: int = 1) -> None:
+    """Finds, follows and samples the faces of one camera. Equal input gives equal output."""
+
+    def __init__(
+        self, config: FaceConfig | None = None, first_id: int = 1, detector: Detector | None = None
+    ) -> None:
+        # The pictures here are tiny: more threads would only spin on the robot's other cores.
         cv2.setNumThreads(1)
-        self._detector = YuNetDetector()
-        self._id = first_id - 1
+        self.config = config or FaceConfig()
+        self._locator = Locator(detector or _detector(self.config))
+        self._next_id = first_id
         self.reset()
 
     def reset(self) -> None:
-        self.region: tuple[int, int, int, int] | None = None
+        """Forget every face. Their ids are not given out again."""
+        self.tracks: list[Track] = []
+        self._size = (0, 0)
+        self._stamp_ns = 0
 
     def process(self, frame: Frame, stamp_ns: int) -> TraceFrame:
-        if self.region is None:
-            step = max(1, frame.width // 320)
-            image = np.ascontiguousarray(frame.rgb(0, 0, frame.width, frame.height, step))
-            if image.dtype != np.uint8:
-                image = (image >> 8).astype(np.uint8)
-            found = [face for face in self._detector.detect(image) if face.score > 0.8]
-            if not found:
-                return TraceFrame(stamp_ns)
-            x, y, w, h = (max(0, int(value * step)) for value in found[0][:4])
-            self.region = (x, y, min(x + w, frame.width), min(y + h, frame.height))
-            self._id += 1
-        x0, y0, x1, y1 = self.region
-        r, g, b = frame.rgb(*self.region).mean(axis=(0, 1)).astype(np.float32).tolist()
-        box = Box((x0 + x1) / 2, (y0 + y1) / 2, x1 - x0, y1 - y0, 0.0)
-        return TraceFrame(stamp_ns, (FaceSample(self._id, (r, g, b), box),))
+        """Sample a frame's faces, largest first. A hidden face is left out, and keeps its id."""
+        elapsed_s = self._advance(frame, stamp_ns)
+        self._follow(frame)
+        self._look_for_more(frame)
+        self.tracks.sort(key=lambda track: -track.pose.width)
+        faces = tuple(
+            track.sample(self._now_s)
+            for track in self.tracks
+            if not track.hidden and not self._overlapping(track.pose, track)
+        )
+        poses = [track.pose for track in self.tracks]
+        background = np.minimum(self._surroundings.colour(frame, poses, elapsed_s), 255)
+        return TraceFrame(stamp_ns, faces, tuple(background.astype(np.float32).tolist()))
+
+    def _advance(self, frame: Frame, stamp_ns: int) -> float:
+        """Move the pipeline's own clock, which only runs forwards, and return by how much."""
+        step_s = (stamp_ns - self._stamp_ns) / NS_PER_S
+        if (frame.width, frame.height) == self._size and -MAX_REORDER_S <= step_s <= HIDDEN_S:
+            self._stamp_ns = max(self._stamp_ns, stamp_ns)
+            step_s = max(step_s, LEAST_STEP_S)
+            self._now_s += step_s
+            return step_s
+        self.reset()
+        self._size, self._stamp_ns = (frame.width, frame.height), stamp_ns
+        self._now_s: float = 0.0
+        self._compare_s = 0.0
+        self._search = Search(frame, self.config.min_face_px, self._now_s)
+        self._surroundings = Surroundings(frame)
+        return 0.0
+
+    def _follow(self, frame: Frame) -> None:
+        for track in self.tracks:
+            crowded = bool(self._overlapping(track.pose, track))
+            track.follow(frame, self._locator, self._now_s, crowded)
+        ended = [track for track in self.tracks if track.ended]
+        for track in ended:
+            self.tracks.remove(track)
+        for track in ended:  # someone else may be there now
+            self._search.notice(np.array([track.pose.center]))
+            self._admit(frame, track.pose)
+
+    def _look_for_more(self, frame: Frame) -> None:
+        if self._now_s >= self._compare_s:
+            self._compare_s = self._now_s + COMPARE_S
+            self._search.notice(self._surroundings.changes())
+        busy = bool(self.tracks)
+        for candidate in self._search.candidates(frame, self._locator, self._now_s, busy):
+            self._admit(frame, candidate.pose)
+
+    def _admit(self, frame: Frame, pose: Pose) -> None:
+        """Start a track if there is a clear face at `pose` that is new, and room for it."""
+        full = len(self.tracks) >= self.config.max_faces
+        smallest = min(self.tracks, key=lambda track: track.pose.width) if full else None
+        if self._overlapping(pose) or (smallest and pose.width < DISPLACES * smallest.pose.width):
+            return
+        sighting = self._locator.confirm(frame, pose)
+        if sighting is None or self._overlapping(sighting.pose):
+            return
+        if smallest:
+            self.tracks.remove(smallest)
+        self.tracks.append(Track(self._next_id, frame, sighting, self.config.roi, self._now_s))
+        self._next_id += 1
+
+    def _overlapping(self, pose: Pose, own: Track | None = None) -> list[Track]:
+        """The other tracks whose faces may reach into the skin at `pose`."""
+        return [
+            track
+            for track in self.tracks
+            if track is not own
+            and abs(track.pose.center - pose.center) < 0.4 * pose.width + 0.5 * track.pose.width
+        ]
+
+
+def _detector(config: FaceConfig) -> Detector:
+    if config.detector == "yolo":
+        from prism_ros.face.yolo import YoloDetector
+
+        return YoloDetector(config.weights, config.device)
+    return YuNetDetector(config.weights)

@@ -1,0 +1,99 @@
+"""Questions for the detector about one place in a frame."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from prism_ros.face.detection import Detection, Detector
+from prism_ros.face.frame import Frame
+from prism_ros.face.template import local_contrast
+from prism_ros.face.view import Grid, Pose, Viewer, reduction_for
+
+CLOSE_UP = Grid(64, 64, 32)
+MIRRORED = Grid(36, 32, 28)
+HEIGHT_PER_WIDTH = 1.3  # of a frontal face's box
+TURNS_DEG = (0, 90, -90, 180, 45, -45, 135, -135)  # detectors bear some 25 degrees of roll
+WELL_EXPOSED = 110.0  # darker pictures are brightened to this mean level for the detector
+
+# Eyes, nose tip and mouth corners of an average face, for detectors that give only boxes.
+USUAL_LANDMARKS = np.array([-0.23 - 0.18j, 0.23 - 0.18j, 0.08j, -0.19 + 0.28j, 0.19 + 0.28j])
+
+
+class Sighting(NamedTuple):
+    pose: Pose
+    score: float
+    landmarks: np.ndarray  # complex (5,), in the face's own coordinates
+
+
+class Locator:
+    """Runs the detector on views, and counts their pixels as the measure of its work."""
+
+    def __init__(self, detector: Detector) -> None:
+        self._detector = detector
+        self.sure_score = detector.sure_score
+        self.likely_score = 0.7 * detector.sure_score
+        self.pixels_seen = 0
+
+    def scan(self, frame: Frame, pose: Pose, grid: Grid) -> list[Sighting]:
+        """Return the likely faces that are about upright in one view."""
+        self.pixels_seen += grid.columns * grid.rows
+        rgb = Viewer(frame, reduction_for(pose, grid), most_averaged=2).view(pose, grid)
+        gain = min(max(WELL_EXPOSED / (cv2.mean(rgb)[1] + 1), 1.0), 8.0)
+        return [
+            _sighting(detection, pose, grid)
+            for detection in self._detector.detect(cv2.convertScaleAbs(rgb, alpha=gain))
+            if detection.score >= self.likely_score and min(detection.width, detection.height) > 4
+        ]
+
+    def look(self, frame: Frame, pose: Pose) -> Sighting | None:
+        """Return the face that is about at `pose`."""
+        near = [
+            face
+            for face in self.scan(frame, pose, CLOSE_UP)
+            if abs(pose.to_face(face.pose.center)) < 0.5
+            and 0.6 < face.pose.width / pose.width < 1.7
+        ]
+        return max(near, key=lambda face: face.score, default=None)
+
+    def confirm(self, frame: Frame, pose: Pose) -> Sighting | None:
+        """Return a likely face the right way up, or None if it is no clear face at any roll."""
+        first = self.look(frame, pose)
+        if first is None:
+            return None
+        # A face on its side or upside down is often detected too, but scores less than upright.
+        turned = [self.look(frame, first.pose.turned(turn)) for turn in TURNS_DEG[1:]]
+        best = max(filter(None, [first, *turned]), key=lambda face: face.score)
+        level = self.look(frame, levelled(frame, best.pose, 48)) or best
+        return level if level.score >= self.sure_score else None
+
+
+def levelled(frame: Frame, pose: Pose, reach_deg: int) -> Pose:
+    """Turn a pose to where the face best matches its mirror image.
+
+    Landmarks cannot do this: YuNet puts the eyes level even on a face rolled by 30 degrees.
+    """
+    viewer = Viewer(frame, reduction_for(pose, MIRRORED), most_averaged=2)
+
+    def symmetry(turn_deg: int) -> float:
+        contrast = local_contrast(viewer.view(pose.turned(turn_deg), MIRRORED))
+        mirrored = cv2.flip(contrast[:, 8:-8], 1)
+        return float(cv2.matchTemplate(contrast, mirrored, cv2.TM_CCORR_NORMED).max())
+
+    return pose.turned(max(range(-reach_deg, reach_deg + 1, 6), key=symmetry))
+
+
+def _sighting(detection: Detection, view: Pose, grid: Grid) -> Sighting:
+    left, top, width, height, score, landmarks = detection
+    center = complex(left + width / 2, top + height / 2)
+    # A box narrows as the head turns, so its area is the steadier measure of size.
+    size = math.sqrt(width * height / HEIGHT_PER_WIDTH)
+    shift = (center - complex(grid.columns, grid.rows) / 2) / grid.px_per_width
+    return Sighting(
+        view.moved(shift, size / grid.px_per_width),
+        float(score),
+        USUAL_LANDMARKS if landmarks is None else (landmarks @ np.array([1, 1j]) - center) / size,
+    )

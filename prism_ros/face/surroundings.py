@@ -1,0 +1,65 @@
+"""The scene away from the people: its colour, and whether it has changed."""
+
+from __future__ import annotations
+
+import math
+
+import cv2
+import numpy as np
+
+from prism_ros.face.frame import Frame
+from prism_ros.face.steady import SteadyMeans
+from prism_ros.face.view import Pose, as_levels
+
+THUMBNAIL_PX = 3000  # enough that the mean's noise is a tenth of a faint pulse
+LEAST_SHARE = 0.015  # of the image; with less left over there is no background
+CHANGE_SHARE = 0.2  # of the scene's mean level: more than noise, flicker and compression
+
+
+class Surroundings:
+    def __init__(self, frame: Frame) -> None:
+        # Even steps are the cheapest to read from subsampled colour.
+        self._step = 2 * max(1, round(math.sqrt(frame.width * frame.height / THUMBNAIL_PX) / 2))
+        self._read(frame)
+        down, across = np.indices(self._thumbnail.shape[:2]) * self._step
+        self._points = (across + 1j * down).astype(np.complex64)
+        self._free = np.ones(self._points.shape, bool)
+        self._poses: list[Pose] = []
+        self._means = SteadyMeans(self._free.reshape(1, -1))
+        self._enough = True
+        self._known = np.zeros(self._points.shape, np.float32)
+
+    def colour(self, frame: Frame, poses: list[Pose], elapsed_s: float) -> np.ndarray:
+        """Take the next frame, and return the background's R, G, B: NaN if people fill it."""
+        self._read(frame)
+        if len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses)):
+            self._poses = poses
+            self._free[:] = True
+            for pose in poses:
+                self._free &= ~_on_person((self._points - pose.center) / pose.axis)
+            self._enough = bool(self._free.mean() >= LEAST_SHARE)
+            if self._enough:
+                self._means.reweigh(self._free.reshape(1, -1), self._thumbnail, self._thumbnail)
+        return (
+            self._means.read(self._thumbnail, elapsed_s)[0] if self._enough else np.full(3, np.nan)
+        )
+
+    def changes(self) -> np.ndarray:
+        """Return the image points, complex (n,), that differ from when they last changed."""
+        green = cv2.blur(self._thumbnail[..., 1], (2, 2))
+        changed = cv2.absdiff(green, self._known) > CHANGE_SHARE * cv2.mean(green)[0] + 3
+        np.copyto(self._known, green, where=changed)
+        return self._points[changed & self._free]
+
+    def _read(self, frame: Frame) -> None:
+        self._thumbnail = as_levels(frame.rgb(0, 0, frame.width, frame.height, self._step))
+
+
+def _on_person(points: np.ndarray) -> np.ndarray:
+    """Head with hair and ears, then shoulders and trunk; the points are in face coordinates."""
+    across, down = abs(points.real), points.imag
+    return (down > -1.15) & (across < np.clip(0.85 + 2.5 * (down - 0.55), 0.85, 2.0))
+
+
+def _has_moved(before: Pose, now: Pose) -> bool:
+    return abs(now.center - before.center) + abs(now.axis - before.axis) > 0.12 * before.width

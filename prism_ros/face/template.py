@@ -1,0 +1,97 @@
+"""Following a face's appearance from frame to frame, to a fraction of a pixel.
+
+This is inverse compositional alignment (Baker and Matthews, IJCV 2004) over shift, scale and
+roll, on a picture of local contrast that neither exposure nor skin tone changes.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from prism_ros.face.view import CHIP, Grid, Pose, Viewer, ramp
+
+MAX_STEPS = 6
+SETTLED_WIDTHS = 0.006  # after a step this small, what is left is a small fraction of it
+SURROUNDINGS = Grid(84, 96, CHIP.px_per_width)  # two thirds of a width further on each side
+
+_POINTS = CHIP.points()
+_X, _Y = _POINTS.real.astype(np.float32), _POINTS.imag.astype(np.float32)
+# The rim of the box is hair and background, which need not move with the face.
+_WINDOW = ramp(np.hypot(_X / 0.5, _Y / 0.64), 1.0, 0.7).astype(np.float32)
+_LUMA = np.array([[0.3, 0.5, 0.2, 8.0]], np.float32)  # the offset calms noise in the shadows
+_FINE = cv2.getGaussianKernel(5, 0.8, cv2.CV_32F)
+
+
+class Match(NamedTuple):
+    pose: Pose
+    likeness: float  # correlation with the template, up to 1
+    contrast: np.ndarray  # what was seen there, (rows, columns)
+
+
+class Template:
+    """What a face looks like."""
+
+    def __init__(self, viewer: Viewer, pose: Pose) -> None:
+        visible = viewer.visible(pose, CHIP)
+        contrast = local_contrast(viewer.view(pose, CHIP))
+        self._set(contrast if visible is None else contrast * visible)
+
+    def align(self, viewer: Viewer, pose: Pose) -> Match:
+        """Find the best pose within about a tenth of a width of `pose`."""
+        for _ in range(MAX_STEPS):
+            seen = local_contrast(viewer.view(pose, CHIP))
+            expected, weighted, energy = self._contrast, self._weighted, self._energy
+            window = _WINDOW
+            if (visible := viewer.visible(pose, CHIP)) is not None:
+                window = window * visible
+                weighted = expected * window
+                energy = float(np.vdot(weighted, expected)) + 1e-6
+            shared = float(np.vdot(weighted, seen))
+            likeness = shared / math.sqrt(energy * float(np.vdot(seen * window, seen)) + 1e-6)
+            error = cv2.scaleAdd(expected, -shared / energy, seen)
+            if visible is not None:
+                seen = cv2.scaleAdd(error * visible, 1.0, expected)
+                error *= visible
+            x, y, scale, roll = (self._solver @ error.ravel()).tolist()
+            shift, factor = complex(x, y), complex(scale, roll)
+            size = abs(shift) + abs(factor) / 3
+            if size > 0.2:  # far outside the range in which the gradients hold
+                break
+            pose = pose.moved(-shift / (1 + factor), 1 / (1 + factor))
+            if size < SETTLED_WIDTHS:
+                break
+        return Match(pose, likeness, seen)
+
+    def seek(self, viewer: Viewer, pose: Pose) -> Match:
+        """Find the best pose within the surroundings of `pose`, as after a jolt."""
+        around = local_contrast(viewer.view(pose, SURROUNDINGS))
+        x, y = cv2.minMaxLoc(cv2.matchTemplate(around, self._weighted, cv2.TM_CCORR))[3]
+        shift_px = complex(x, y) + CHIP.middle - SURROUNDINGS.middle
+        return self.align(viewer, pose.moved(shift_px / CHIP.px_per_width))
+
+    def adapt(self, match: Match, share: float) -> None:
+        """Take on a share of what was seen, since faces turn, talk and change their light."""
+        self._set(cv2.addWeighted(self._contrast, 1 - share, match.contrast, share, 0))
+
+    def _set(self, contrast: np.ndarray) -> None:
+        self._contrast = contrast
+        self._weighted = contrast * _WINDOW
+        self._energy = float(np.vdot(self._weighted, contrast)) + 1e-6
+        dx = cv2.Sobel(contrast, -1, 1, 0, ksize=1, scale=CHIP.px_per_width / 2)
+        dy = cv2.Sobel(contrast, -1, 0, 1, ksize=1, scale=CHIP.px_per_width / 2)
+        slopes = np.array((dx, dy, dx * _X + dy * _Y, dy * _X - dx * _Y)).reshape(4, -1)
+        weighted = slopes * _WINDOW.ravel()
+        # A featureless picture has no inverse; OpenCV then gives zeros, and the pose stays.
+        self._solver = cv2.invert(weighted @ slopes.T)[1] @ weighted
+
+
+def local_contrast(rgb: np.ndarray) -> np.ndarray:
+    """Band-pass a view (h, w, 3) to (h, w), with faint and strong edges made to count alike."""
+    fine = cv2.sepFilter2D(cv2.transform(rgb, _LUMA), -1, _FINE, _FINE)
+    detail = cv2.divide(fine, cv2.blur(fine, (7, 7))) - 1
+    power = detail * detail
+    return detail / cv2.sqrt(cv2.blur(power, (7, 7)) + (0.3 * cv2.mean(power)[0] + 1e-5))

@@ -1,0 +1,147 @@
+"""Upright, scaled views of a part of a frame.
+
+Points are complex numbers, x + iy, so that one product both turns and scales them.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from prism_ros.face.frame import Frame
+
+
+class Pose(NamedTuple):
+    """Where a face is. In its own coordinates its centre is 0 and its width is 1."""
+
+    center: complex  # image pixel (0, 0) reaches from 0 to 1 + 1j
+    axis: complex  # from one side of the face to the other
+
+    @property
+    def width(self) -> float:
+        return abs(self.axis)
+
+    def to_image(self, point: complex) -> complex:
+        return self.center + self.axis * point
+
+    def to_face(self, point: complex) -> complex:
+        return (point - self.center) / self.axis
+
+    def moved(self, shift: complex, factor: complex = 1) -> Pose:
+        """Shift in the face's own coordinates, then scale and turn about the new centre."""
+        return Pose(self.to_image(shift), self.axis * factor)
+
+    def turned(self, degrees: float) -> Pose:
+        return self.moved(0, cmath.rect(1, math.radians(degrees)))
+
+
+class Grid(NamedTuple):
+    """The pixels of a view, centred on a pose."""
+
+    columns: int
+    rows: int
+    px_per_width: float
+
+    def points(self) -> np.ndarray:
+        """Each pixel's centre in face coordinates, complex (rows, columns)."""
+        down, across = np.indices((self.rows, self.columns))
+        return (across + 1j * down - self.middle) / self.px_per_width
+
+    @property
+    def middle(self) -> complex:
+        return complex(self.columns - 1, self.rows - 1) / 2
+
+
+CHIP = Grid(36, 48, 36)  # the face's box, as it is tracked and sampled
+
+
+def reduction_for(pose: Pose, grid: Grid) -> int:
+    """The power of two to shrink the image by, so that a view skips none of the pixels left."""
+    return 1 << max(0, math.floor(math.log2(1.15 * pose.width / grid.px_per_width)))
+
+
+class Viewer:
+    """Cuts views from a frame that is shrunk by averaging, converting only what they cover."""
+
+    def __init__(self, frame: Frame, reduction: int, most_averaged: int = 8) -> None:
+        self.frame = frame
+        self._reduction = reduction
+        self._step = max(1, reduction // most_averaged)
+        self._bounds = (0, 0, 0, 0)  # of the pixels held, in shrunk pixels
+        self._pixels = np.zeros((1, 1, 3), np.float32)
+
+    def view(self, pose: Pose, grid: Grid) -> np.ndarray:
+        """Return float32 (rows, columns, 3) on a 0-255 scale. The image's edge is drawn out."""
+        reduction = self._reduction
+        stride = pose.axis / (grid.px_per_width * reduction)
+        center = (pose.center - (reduction - self._step + 1) * (0.5 + 0.5j)) / reduction
+        self._hold(center, _reach(stride, grid))
+        corner = center - stride * grid.middle - complex(*self._bounds[:2])
+        return cv2.warpAffine(
+            self._pixels,
+            np.array(
+                ((stride.real, -stride.imag, corner.real), (stride.imag, stride.real, corner.imag))
+            ),
+            grid[:2],
+            flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
+            borderMode=cv2.BORDER_REPLICATE,
+        )
+
+    def visible(self, pose: Pose, grid: Grid) -> np.ndarray | None:
+        """How far inside the image each pixel of a view is, 0-1 (rows, columns); None if all."""
+        stride = pose.axis / grid.px_per_width
+        fade_px = 2 * abs(stride)
+        half = complex(self.frame.width, self.frame.height) / 2
+        offset, reach = pose.center - half, _reach(stride, grid)
+        room = half - reach - complex(abs(offset.real), abs(offset.imag))
+        if min(room.real, room.imag) >= fade_px:
+            return None
+        points = offset + pose.axis * grid.points()
+        inside_px = np.minimum(half.real - abs(points.real), half.imag - abs(points.imag))
+        return np.clip(inside_px / fade_px, 0, 1).astype(np.float32)
+
+    def _hold(self, center: complex, reach: complex) -> None:
+        x0, y0, x1, y1 = self._covering(center, reach + 1 + 1j)
+        left, top, right, bottom = self._bounds
+        if left <= x0 and top <= y0 and x1 <= right and y1 <= bottom:
+            return
+        # The margin serves the next views, which are usually close by.
+        self._bounds = self._covering(center, reach + 4 + 4j)
+        x0, y0, x1, y1 = (edge * self._reduction for edge in self._bounds)
+        pixels = self.frame.rgb(x0, y0, x1, y1, self._step)
+        for _ in range((self._reduction // self._step).bit_length() - 1):
+            if min(pixels.shape[:2]) > 1:  # OpenCV halves ten times faster than it quarters
+                pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        self._pixels = as_levels(pixels)
+
+    def _covering(self, center: complex, reach: complex) -> tuple[int, int, int, int]:
+        """Bounds on a grid fixed to the image, never empty, so that edges do not shimmer."""
+        columns = max(1, self.frame.width // self._reduction)
+        rows = max(1, self.frame.height // self._reduction)
+        low, high = center - reach, center + reach
+        x0 = min(max(int(low.real), 0), columns - 1)
+        y0 = min(max(int(low.imag), 0), rows - 1)
+        x1 = min(max(int(high.real), x0) + 1, columns)
+        y1 = min(max(int(high.imag), y0) + 1, rows)
+        return x0, y0, x1, y1
+
+
+def as_levels(pixels: np.ndarray) -> np.ndarray:
+    """Convert 8 or 16-bit pixels to float32 on a 0-255 scale."""
+    levels = pixels.astype(np.float32)
+    return levels if pixels.dtype == np.uint8 else levels / np.float32(257)
+
+
+def ramp(value: np.ndarray, zero_at: float, one_at: float) -> np.ndarray:
+    """A soft threshold: 0 up to `zero_at`, 1 from `one_at` on, in either direction."""
+    return np.clip((value - zero_at) / (one_at - zero_at), 0, 1)
+
+
+def _reach(stride: complex, grid: Grid) -> complex:
+    """Half the width and height of the upright box around a turned view."""
+    cos, sin = abs(stride.real), abs(stride.imag)
+    return complex(cos * grid.columns + sin * grid.rows, sin * grid.columns + cos * grid.rows) / 2
