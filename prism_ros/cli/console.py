@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 BAD_INPUT = 2  # the exit status
 
@@ -30,3 +30,12 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     with tqdm(total=1000, desc=printable(label), bar_format=layout, leave=False) as bar:
         yield lambda share: bar.update(round(1000 * share) - bar.n)
+
+
+def bar_aside() -> AbstractContextManager[None]:
+    """Take the progress bar off the terminal while something is printed."""
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from tqdm import tqdm
+
+    return tqdm.external_write_mode()

@@ -5,17 +5,20 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from prism_ros.errors import InputError
 
 
 @contextmanager
 def errors_name(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Start the message of any InputError with the path, once, and keep the error's class."""
+    """Turn any InputError or OSError into an InputError that starts with the path, once."""
     prefix = f"{os.fspath(path)}: "
     try:
         yield
+    except OSError as error:
+        raise InputError(f"{prefix}cannot be read: {error.strerror or error}") from error
     except InputError as error:
-        if not str(error).startswith(prefix):
-            error.args = (prefix + str(error),)
-        raise
+        if str(error).startswith((prefix, f"{Path(path)}: ")):
+            raise
+        raise InputError(prefix + str(error)) from error

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import av
 import av.container
@@ -76,7 +77,7 @@ class Video:
         self, container: av.container.InputContainer, stream: av.VideoStream
     ) -> Iterator[av.VideoFrame]:
         """What can be decoded; damage becomes a warning."""
-        size = max(container.size, 1)
+        size = max(container.size or 0, 1)
         packets = damaged = 0
         try:
             for packet in container.demux(stream):
@@ -124,12 +125,13 @@ def _upright(picture: av.VideoFrame) -> Frame:
             full_range=picture.color_range == _FULL_RANGE or layout == "yuvj420p",
         )
     if layout.startswith(("gray", "mono", "ya")):
-        raise NoColourError("a grey video")
+        raise NoColourError.about("a grey video")
     deep = picture.format.components[0].bits > 8
     return from_rgb(np.rot90(picture.to_ndarray(format="rgb48le" if deep else "rgb24"), turns))
 
 
 def _plane(plane: av.video.plane.VideoPlane, turns: int) -> np.ndarray:
     """A view (h, w) of the decoder's own memory, which it keeps alive."""
-    view = np.ndarray((plane.height, plane.width), np.uint8, plane, strides=(plane.line_size, 1))
+    memory: Any = plane  # a buffer, though PyAV's stubs do not say so
+    view = np.ndarray((plane.height, plane.width), np.uint8, memory, strides=(plane.line_size, 1))
     return np.rot90(view, turns) if turns else view

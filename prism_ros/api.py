@@ -1,0 +1,96 @@
+"""Heart rates from recordings, arrays or live images. This is the only public module.
+
+>>> result = estimate("face.mp4")
+>>> [(e.t_s, e.bpm) for e in result.estimates if e.status is Status.OK]
+"""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prism_ros.errors import InputError
+from prism_ros.face.config import FaceConfig
+from prism_ros.face.decoding import from_rgb
+from prism_ros.face.pipeline import FacePipeline
+from prism_ros.offline.analysis import METHODS, Analysis
+from prism_ros.offline.results import Result, TimedEstimate
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.estimate import Estimate, Parameters, Status
+from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.pulse.paper import PaperConfig
+from prism_ros.recordings.naming import errors_name
+from prism_ros.recordings.recording import TraceRecording, open_recording
+from prism_ros.trace import Box, FaceSample, TraceFrame
+
+__all__ = [
+    "METHODS",
+    "Box",
+    "Estimate",
+    "FaceConfig",
+    "FacePipeline",
+    "FaceSample",
+    "InputError",
+    "PaperConfig",
+    "Parameters",
+    "PulseConfig",
+    "PulseMonitor",
+    "Result",
+    "Status",
+    "TimedEstimate",
+    "TraceFrame",
+    "estimate",
+    "estimate_trace",
+    "from_rgb",
+]
+
+
+def estimate(
+    path: str | os.PathLike[str],
+    *,
+    method: str = "prism",
+    topic: str | None = None,
+    face: FaceConfig | None = None,
+    pulse: PulseConfig | None = None,
+    paper: PaperConfig | None = None,
+) -> Result:
+    """Estimate heart rates in a video, a bag or a trace CSV, as `prism estimate` does.
+
+    Raises an InputError for a recording that cannot be read, or holds no face or no colour.
+    """
+    analysis = Analysis(
+        method, face or FaceConfig(), pulse or PulseConfig(), paper or PaperConfig()
+    )
+    with errors_name(path):
+        return analysis.run(open_recording(Path(path), topic))
+
+
+def estimate_trace(
+    t_s: ArrayLike,
+    rgb: ArrayLike,
+    *,
+    method: str = "prism",
+    pulse: PulseConfig | None = None,
+    paper: PaperConfig | None = None,
+) -> Result:
+    """Estimate one face's heart rate from times in seconds (n,) and mean colours (n, 3).
+
+    Colours are on a 0-255 scale, and NaN where the face was not seen.
+    """
+    analysis = Analysis(method, pulse=pulse or PulseConfig(), paper=paper or PaperConfig())
+    try:
+        times_s, colours = np.asarray(t_s, float), np.asarray(rgb, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"t_s and rgb must be arrays of numbers: {error}") from None
+    if times_s.ndim != 1 or colours.shape != (len(times_s), 3):
+        raise InputError(
+            f"t_s and rgb must have the shapes (n,) and (n, 3), not {times_s.shape} and "
+            f"{colours.shape}"
+        )
+    steps_s = np.diff(times_s) if (np.abs(times_s) < 9e9).all() else np.ones(1)
+    if len(steps_s) and np.median(steps_s) >= 1:
+        raise InputError("t_s must be finite times in seconds, not milliseconds or frame numbers")
+    return analysis.run(TraceRecording(times_s, colours))

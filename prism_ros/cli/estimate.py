@@ -1,0 +1,149 @@
+"""`prism estimate`: heart rates from videos, bags and trace CSVs."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from prism_ros.cli import output
+from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
+from prism_ros.cli.options import add_settings, config_from
+from prism_ros.cli.workers import Progress, run_each
+from prism_ros.errors import InputError
+from prism_ros.face.config import FaceConfig
+from prism_ros.offline.analysis import METHODS, Analysis
+from prism_ros.offline.results import Result
+from prism_ros.offline.wording import NOTICE
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.paper import PaperConfig
+from prism_ros.recordings.naming import errors_name
+from prism_ros.recordings.recording import open_recording
+from prism_ros.report.thumbnails import Thumbnails
+from prism_ros.trace import TraceFrame
+
+if TYPE_CHECKING:
+    from prism_ros.face.frame import Frame
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s INPUT... [--method NAME] [--topic NAME] [--csv PATH] [--report PATH]"
+    add = parser.add_argument
+    add("inputs", nargs="+", metavar="INPUT", help="A video, a ROS 2 or ROS 1 bag, or a trace CSV")
+    add(
+        "--method",
+        default="prism",
+        type=str.lower,
+        choices=METHODS,
+        metavar="NAME",
+        help=f"One of {', '.join(METHODS)} (default prism, the only one that checks its rates)",
+    )
+    add("--topic", metavar="NAME", help="The topic to read from a bag that has several")
+    add("--csv", metavar="PATH", help="Write every estimate to PATH; - is standard output")
+    add("--report", metavar="PATH", help="Write a self-contained HTML page with plots")
+    add("--thumbnails", action="store_true", help="Put a picture of each face in the report")
+    add("--jobs", type=int, metavar="N", help="Inputs to read at once (default: one per core)")
+    add_settings(parser, FaceConfig, "finding faces")
+    add_settings(parser, PulseConfig, "the method prism")
+    add_settings(parser, PaperConfig, "the method paper; the baselines share its window", "paper_")
+
+
+def run(args: argparse.Namespace) -> int:
+    _check(args)
+    analysis = Analysis(
+        args.method,
+        config_from(args, FaceConfig),
+        config_from(args, PulseConfig),
+        config_from(args, PaperConfig, "paper_"),
+        keep_waves=bool(args.report),
+    )
+    job = _Job(analysis, args.topic, args.thumbnails, bool(args.report))
+    several = len(args.inputs) > 1
+    sections: list[str] = []
+    failures = 0
+    with ExitStack() as stack:
+        label = f"{len(args.inputs)} inputs" if several else Path(args.inputs[0]).name
+        show = stack.enter_context(progress_bar(label))
+        outcomes = stack.enter_context(closing(run_each(job, args.inputs, args.jobs, show)))
+        table: TextIO | None = None
+        for name, outcome in zip(args.inputs, outcomes, strict=True):
+            with bar_aside():
+                if isinstance(outcome, InputError):
+                    complain("error", str(outcome))
+                    failures += 1
+                    sections.append(_failure_section(outcome) if args.report else "")
+                    continue
+                result, section = outcome
+                sections.append(section)
+                for warning in result.warnings:
+                    complain("warning", f"{name}: {warning}")
+                if args.csv:
+                    # Opened only now, so that a failed run leaves an earlier file as it was.
+                    header, table = table is None, table or _open_csv(args.csv, stack)
+                    output.write_csv(table, result, name if several else None, header=header)
+                if args.csv != "-":
+                    print(output.summary(name, result, args.method), flush=True)
+    if failures < len(args.inputs):
+        if args.report:
+            from prism_ros.report.page import page
+
+            Path(args.report).write_text(page(sections), encoding="utf-8")
+        if args.csv != "-":
+            print(NOTICE)
+    return BAD_INPUT if failures else 0
+
+
+@dataclass(frozen=True)
+class _Job:
+    """Analyses one input, and gives its result and its section of the report."""
+
+    analysis: Analysis
+    topic: str | None
+    thumbnails: bool
+    report: bool
+
+    def __call__(self, name: str, show: Progress) -> tuple[Result, str]:
+        thumbnails = Thumbnails()
+        shown = 0.0
+
+        def watch(frame: TraceFrame, image: Frame | None) -> None:
+            nonlocal shown
+            if self.thumbnails and image is not None:
+                thumbnails.add(frame, image)
+            if recording.progress >= shown + 0.005:
+                show(shown := recording.progress)
+
+        with errors_name(name):
+            recording = open_recording(Path(name), self.topic)
+            result = self.analysis.run(recording, watch)
+        if not self.report:
+            return result, ""
+        from prism_ros.report.page import section  # matplotlib takes long to import
+
+        return result, section(printable(name), result, self.analysis.method, thumbnails.jpegs)
+
+
+def _check(args: argparse.Namespace) -> None:
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {args.jobs}")
+    if args.thumbnails and not args.report:
+        raise InputError("--thumbnails go into the report; add --report PATH.html")
+    if "" in (args.csv, args.report, *args.inputs) or args.report == "-":
+        raise InputError("a path is empty, or - is given to --report; name a file")
+    outputs = [path for path in (args.csv, args.report) if path not in (None, "-")]
+    output.check_outputs(outputs, args.inputs)
+
+
+def _open_csv(path: str, stack: ExitStack) -> TextIO:
+    if path == "-":
+        return sys.stdout
+    return stack.enter_context(open(path, "w", encoding="utf-8", newline=""))
+
+
+def _failure_section(error: InputError) -> str:
+    from prism_ros.report.page import failure_section
+
+    return failure_section(printable(str(error)))

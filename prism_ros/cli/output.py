@@ -1,0 +1,94 @@
+"""Results as a summary or as CSV, and the files that they may be written to."""
+
+from __future__ import annotations
+
+import csv
+import os
+from collections.abc import Iterable, Sequence
+from math import isfinite, nan
+from pathlib import Path
+from typing import TextIO
+
+from prism_ros.cli.console import printable
+from prism_ros.errors import InputError
+from prism_ros.offline import wording
+from prism_ros.offline.results import Result, TimedEstimate
+
+CSV_COLUMNS = (
+    *("t", "face_id", "bpm", "raw_bpm", "confidence", "status"),
+    *("snr_db", "window_s", "alpha", "lambda_s3", "center_x", "center_y"),
+)
+INPUT_COLUMN = "input"  # the last one, with several inputs
+
+
+def summary(name: str, result: Result, method: str) -> str:
+    lines = [f"{printable(name)}: {wording.describe_recording(result, method)}"]
+    faces = result.by_face()
+    for face_id, estimates in faces.items():
+        lines.append(f"  {wording.face_name(face_id, faces)}: {wording.headline(estimates)}")
+        lines += [f"    {line}" for line in wording.details(estimates)]
+    if not faces:
+        lines.append(f"  {wording.NO_ESTIMATES}")
+    return "\n".join(lines)
+
+
+def write_csv(file: TextIO, result: Result, name: str | None, *, header: bool) -> None:
+    """Write a row per estimate, with `name` in the input column if there is one."""
+    writer = csv.writer(file, lineterminator="\n")
+    if header:
+        writer.writerow([*CSV_COLUMNS, *([] if name is None else [INPUT_COLUMN])])
+    extra = [] if name is None else [_inert(printable(name))]
+    writer.writerows([*_cells(estimate), *extra] for estimate in result.estimates)
+    file.flush()
+
+
+def check_outputs(outputs: Iterable[str], inputs: Sequence[str]) -> None:
+    """Refuse, before any work is done, a path that cannot be written or would replace an input."""
+    taken = [Path(name) for name in inputs]
+    # A bag's folder stands for its files, and so does its metadata.yaml.
+    for folder in [path.parent if path.name == "metadata.yaml" else path for path in taken]:
+        if folder.is_dir():
+            taken += [folder / "metadata.yaml", *folder.glob("*.mcap*"), *folder.glob("*.db3*")]
+    for path in map(Path, outputs):
+        if any(_same_file(path, other) for other in taken):
+            raise InputError(f"{path}: is an input or another output too; choose another name")
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; name a file to write")
+        if not path.parent.is_dir() or not os.access(
+            path if path.exists() else path.parent, os.W_OK
+        ):
+            raise InputError(f"{path}: cannot be written; check that its folder exists")
+        taken.append(path)
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def _cells(estimate: TimedEstimate) -> list[str]:
+    used = estimate.parameters
+    return [
+        _number(estimate.t_s, ".3f"),
+        str(estimate.face_id),
+        _number(estimate.bpm, ".2f"),
+        _number(estimate.raw_bpm, ".2f"),
+        _number(estimate.confidence, ".3f"),
+        wording.status_name(estimate.status),
+        _number(estimate.snr_db, ".1f"),
+        _number(estimate.window_s, ".2f"),
+        _number(used.alpha if used else nan, ".3f"),
+        _number(used.lambda_s3 if used else nan, ".4g"),
+        _number(estimate.box.center_x, ".0f"),
+        _number(estimate.box.center_y, ".0f"),
+    ]
+
+
+def _number(value: float, style: str) -> str:
+    return format(value, style) if isfinite(value) else ""
+
+
+def _inert(path: str) -> str:
+    """The same path, spelled so that no spreadsheet takes it for a formula."""
+    return f"./{path}" if path.lstrip().startswith(("=", "+", "-", "@")) else path

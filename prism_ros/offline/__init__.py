@@ -1,0 +1,1 @@
+"""Whole recordings in, results out: what `prism estimate` and the Python API share."""

@@ -1,0 +1,106 @@
+"""A recording through the same face pipeline and pulse monitor that the nodes run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from math import isfinite
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from prism_ros.errors import InputError
+from prism_ros.face.config import FaceConfig
+from prism_ros.offline.estimators import Live, Windowed
+from prism_ros.offline.results import Result, TimedEstimate
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.methods import WINDOW_METHODS
+from prism_ros.pulse.paper import PaperConfig
+from prism_ros.recordings.recording import Recording
+from prism_ros.timeline import Playhead
+from prism_ros.trace import TraceFrame
+
+if TYPE_CHECKING:
+    from prism_ros.face.frame import Frame
+
+METHODS = ("prism", *WINDOW_METHODS)
+
+_GREY_SPREAD = 0.005  # of a mean colour's channels, over its level; skin has ten times that
+_NO_WAVE = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A method and its settings."""
+
+    method: str = "prism"
+    face: FaceConfig = field(default_factory=FaceConfig)
+    pulse: PulseConfig = field(default_factory=PulseConfig)
+    paper: PaperConfig = field(default_factory=PaperConfig)
+    keep_waves: bool = True  # they are most of a result's size
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
+
+    def run(
+        self,
+        recording: Recording,
+        watch: Callable[[TraceFrame, Frame | None], None] = lambda frame, image: None,
+    ) -> Result:
+        """`watch` is shown each frame's colours, and its image if there is one."""
+        method = WINDOW_METHODS.get(self.method)
+        estimator = Windowed(method, self.paper) if method else Live(self.pulse)
+        playhead = Playhead()
+        estimates: list[TimedEstimate] = []
+        saw_face = saw_colour = False
+        for frame, image in self._traces(recording):
+            watch(frame, image)
+            if not saw_colour:
+                colours = [face.rgb for face in frame.faces if isfinite(sum(face.rgb))]
+                saw_face |= bool(colours)
+                saw_colour = any(max(c) - min(c) > _GREY_SPREAD * max(c) for c in colours)
+            playhead.advance(frame.stamp_ns)
+            estimates += self._kept(estimator.push(frame, playhead.origin_ns))
+        estimates += self._kept(estimator.finish())
+
+        if not saw_face:
+            raise InputError(
+                f"no face was found in {playhead.frame_count} frames; "
+                "a face must be lit, uncovered and at least 40 pixels wide"
+            )
+        if not saw_colour:
+            raise InputError("PRISM needs colour, and every face here is grey: use a colour camera")
+        warnings = [*recording.warnings, *_stamp_warnings(playhead)]
+        if round(playhead.duration_s, 1) < estimator.window_s:
+            too_short = (
+                f"is only {playhead.duration_s:.1f} s long, which is too short: "
+                f"record at least {estimator.window_s:g} s"
+            )
+            if not estimates:
+                raise InputError(too_short)
+            warnings.append(too_short)
+        return Result(tuple(estimates), playhead.duration_s, playhead.frame_count, tuple(warnings))
+
+    def _traces(self, recording: Recording) -> Iterator[tuple[TraceFrame, Frame | None]]:
+        pipeline = None
+        for stamp_ns, content in recording:
+            if isinstance(content, TraceFrame):
+                yield TraceFrame(stamp_ns, content.faces, content.background), None
+                continue
+            if pipeline is None:  # traces need neither OpenCV nor a detector
+                from prism_ros.face.pipeline import FacePipeline
+
+                pipeline = FacePipeline(self.face)
+            yield pipeline.process(content, stamp_ns), content
+
+    def _kept(self, estimates: list[TimedEstimate]) -> list[TimedEstimate]:
+        return estimates if self.keep_waves else [replace(e, wave=_NO_WAVE) for e in estimates]
+
+
+def _stamp_warnings(playhead: Playhead) -> Iterator[str]:
+    if playhead.repeats:
+        yield f"{playhead.repeats} frames have a duplicate or out-of-order stamp"
+    if playhead.jumps:
+        times = "once" if playhead.jumps == 1 else f"{playhead.jumps} times"
+        yield f"the clock jumps or loops {times}; measuring starts anew there, and t counts on"

@@ -1,0 +1,81 @@
+"""A face's estimates in words, for the summary and the report. A guess is never called the rate."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from math import isfinite, isnan
+from statistics import median
+
+from prism_ros.offline.results import Result, TimedEstimate
+from prism_ros.pulse.estimate import Status
+
+NOTICE = "Not a medical device. No rate never means no pulse: a camera cannot show that."
+NO_ESTIMATES = "no face stayed in view for long enough to be measured"
+
+_SHOWN_ID_RANGE = 1_000_000  # the digits above tell a node's runs apart
+_ADVICE = {
+    Status.WARMING_UP: "the face was not in view for long enough",
+    Status.LOW_QUALITY: "the signal is too weak; add light, move closer or compress less",
+    Status.MOTION: "there is too much motion; keep the camera and the face still",
+    Status.TOO_DARK: "the face is too dark; add light",
+    Status.CLIPPED: "the face is over-exposed; lower the exposure",
+    Status.FACE_TOO_SMALL: "the face is too small; move closer",
+    Status.LOW_FRAME_RATE: "the frame rate is too low",
+    Status.FLICKER: "the light flickers; use steady light",
+    Status.NO_COLOUR: "the image is grey, and PRISM needs colour",
+}
+
+
+def status_name(status: Status) -> str:
+    return status.name.lower()
+
+
+def face_name(face_id: int, all_ids: Collection[int]) -> str:
+    """The short id that the nodes show, unless another face has it too."""
+    short = face_id % _SHOWN_ID_RANGE
+    alike = sum(other % _SHOWN_ID_RANGE == short for other in all_ids)
+    return f"face {short if alike == 1 else face_id}"
+
+
+def describe_recording(result: Result, method: str) -> str:
+    return f"{result.duration_s:.1f} s, {result.frame_count} frames, method {method}"
+
+
+def headline(estimates: Sequence[TimedEstimate]) -> str:
+    if rates_bpm := [e.bpm for e in estimates if e.status is Status.OK]:
+        return f"{median(rates_bpm):.1f} bpm"
+    return "no checked heart rate" if _unchecked(estimates) else "no reliable heart rate"
+
+
+def details(estimates: Sequence[TimedEstimate]) -> list[str]:
+    """What stands behind the headline, a line for each fact."""
+    statuses = Counter(estimate.status for estimate in estimates)
+    if good := [e for e in estimates if e.status is Status.OK]:
+        last = good[-1]
+        lines = [
+            f"ok rates: {_spread([e.bpm for e in good])}, from {good[0].t_s:.0f} s on",
+            f"latest: {last.bpm:.1f} bpm at {last.t_s:.0f} s, confidence {last.confidence:.2f}",
+        ]
+    elif guesses_bpm := _unchecked(estimates):
+        lines = [
+            f"unchecked guesses: {_spread(guesses_bpm)}",
+            "this method answers for anything, a photograph included; the method prism checks",
+        ]
+    else:
+        # Every face warms up, so that is the cause only when there is no other.
+        causes = [s for s, _ in statuses.most_common() if s in _ADVICE and s != Status.WARMING_UP]
+        lines = [_ADVICE[causes[0] if causes else Status.WARMING_UP]]
+    counts = ", ".join(f"{count} {status_name(status)}" for status, count in statuses.most_common())
+    return [*lines, f"{estimates[0].t_s:.0f} to {estimates[-1].t_s:.0f} s: {counts}"]
+
+
+def _unchecked(estimates: Sequence[TimedEstimate]) -> list[float]:
+    """The guesses of a method that has no test of quality, and so no confidence."""
+    return [e.raw_bpm for e in estimates if isfinite(e.raw_bpm) and isnan(e.confidence)]
+
+
+def _spread(rates_bpm: list[float]) -> str:
+    if len(rates_bpm) == 1:
+        return f"{rates_bpm[0]:.1f} alone"
+    return f"median {median(rates_bpm):.1f}, range {min(rates_bpm):.1f} to {max(rates_bpm):.1f}"

@@ -1,0 +1,36 @@
+"""Video files of simulated frames."""
+
+from fractions import Fraction
+
+import av
+
+CLOCK = Fraction(1, 90_000)
+
+
+def write_video(
+    path, frames, codec="libx264", pix_fmt="yuv420p", fps=30, rotation=0, options=None, **tags
+):
+    """Encode (t_s, rgb) pairs at their own times, and return `path`.
+
+    `rotation` is the display tag, in degrees anticlockwise. `tags` may hold `colorspace` and
+    `color_range`, as FFmpeg numbers them; the pixels are converted to match.
+    """
+    if options is None and codec == "libx264":
+        options = {"crf": "10", "preset": "ultrafast"}
+    clock = Fraction(1, fps) if path.suffix in (".avi", ".mpg") else CLOCK
+    with av.open(f"file:{path}", "w") as container:
+        stream = container.add_stream(codec, rate=fps, options=options)
+        stream.pix_fmt, stream.codec_context.time_base, stream.thread_count = pix_fmt, clock, 1
+        for name, value in tags.items():
+            setattr(stream.codec_context, name, value)
+        if rotation:
+            stream.set_display_rotation(rotation)
+        for index, (t_s, rgb) in enumerate(frames):
+            if index == 0:
+                stream.height, stream.width = rgb.shape[:2]
+            picture = av.VideoFrame.from_ndarray(rgb, "rgb24")
+            picture = picture.reformat(format=pix_fmt, **{f"dst_{n}": v for n, v in tags.items()})
+            picture.pts, picture.time_base = round(t_s / clock), clock
+            container.mux(stream.encode(picture))
+        container.mux(stream.encode())
+    return path
