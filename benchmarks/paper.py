@@ -1,12 +1,13 @@
 """CPU time of `paper` on a minute of trace, against the transcription that it is tested with."""
 
+import os
 import sys
 import time
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
-sys.path[:0] = [str(Path(__file__).resolve().parents[1] / folder) for folder in ("", "test")]
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # idle threads would spin, and count as CPU time
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 
 from support.transcription import transcription
 
@@ -25,8 +26,7 @@ def least_cpu_s(method, repeats):
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        fast_s, plain_s = least_cpu_s(WINDOW_METHODS["paper"], 20), least_cpu_s(transcription, 5)
+    fast_s, plain_s = least_cpu_s(WINDOW_METHODS["paper"], 20), least_cpu_s(transcription, 5)
     print(
         f"paper on 60 s at 30 fps: {fast_s * 1e3:.1f} ms; SciPy transcription: "
         f"{plain_s * 1e3:.0f} ms; {plain_s / fast_s:.1f}x faster (target: at least 20x)"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.signal import ZoomFFT
 
 
 class BandTransform:
@@ -13,6 +12,8 @@ class BandTransform:
     """
 
     def __init__(self, length: int, fps: float, band_hz: tuple[float, ...], points: int) -> None:
+        from scipy.signal import ZoomFFT  # slow to import, and only these methods need it
+
         all_hz = np.fft.rfftfreq(max(points, length), 1 / fps)
         self.frequencies_hz = all_hz[band_slice(all_hz, band_hz)]
         ends_hz = self.frequencies_hz[[0, -1]]

@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import butter, sosfiltfilt
 
 from prism_ros.pulse.band_transform import BandTransform
 from prism_ros.pulse.colour import BLOOD
@@ -134,6 +133,8 @@ def _overlap_add(
 
 
 def _band_passed(signals: np.ndarray, fps: float) -> np.ndarray:
+    from scipy.signal import butter, sosfiltfilt  # slow to import, and only baselines need it
+
     band_hz = (BAND_HZ[0], min(BAND_HZ[1], 0.45 * fps))
     sections = butter(2, band_hz, "bandpass", output="sos", fs=fps)
     return sosfiltfilt(sections, signals, axis=0)

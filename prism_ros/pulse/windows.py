@@ -60,18 +60,23 @@ def estimate_windows(
     return estimates
 
 
+def complete_windows(t_s: np.ndarray, window_s: float) -> int:
+    """How many windows from time 0 the increasing times (n,) reach the end of."""
+    period_s = min(np.median(np.diff(t_s)), MAX_GAP_S) if len(t_s) > 1 else 0
+    return int((t_s[-1] + 1.5 * period_s) // window_s)  # the last frame lasts a period too
+
+
 def _estimate_run(
     stamps_s: np.ndarray, rgb: np.ndarray, method: Callable[[Stretch], Pulse], window_s: float
 ) -> list[Estimate]:
     t_s = stamps_s - stamps_s[0]
-    period_s = min(float(np.median(np.diff(t_s))), MAX_GAP_S)
-    complete = int((t_s[-1] + 1.5 * period_s) // window_s)  # the last frame lasts a period too
+    complete = complete_windows(t_s, window_s)
 
     def estimate(number: int, status: Status, **found: Any) -> Estimate:
         end_ns = round(stamps_s[0] * NS_PER_S) + round((number + 1) * window_s * NS_PER_S)
         return Estimate(end_ns, 1, status, confidence=nan, window_s=window_s, **found)
 
-    unseen = Status.LOW_FRAME_RATE if period_s > 1 / MIN_FPS else Status.FACE_LOST
+    unseen = Status.LOW_FRAME_RATE if np.median(np.diff(t_s)) > 1 / MIN_FPS else Status.FACE_LOST
     numbers = np.unique(t_s // window_s).astype(int).tolist()
     estimates = {number: estimate(number, unseen) for number in numbers if number < complete}
     seen = ((rgb > LEVELS[0]) & (rgb < LEVELS[1])).all(axis=1)

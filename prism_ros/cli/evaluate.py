@@ -1,0 +1,158 @@
+"""`prism evaluate`: methods against contact references."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
+from prism_ros.cli.options import add_settings, config_from
+from prism_ros.cli.output import check_outputs
+from prism_ros.cli.workers import Progress, run_each
+from prism_ros.errors import InputError
+from prism_ros.evaluation import metrics, tables
+from prism_ros.evaluation.extraction import default_cache
+from prism_ros.evaluation.scoring import METHODS, Scorer, Trial
+from prism_ros.evaluation.truth import WINDOW_S
+from prism_ros.face.config import FaceConfig
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.methods import ABLATIONS
+from prism_ros.pulse.paper import PaperConfig
+from prism_ros.recordings.datasets import Entry, find_entries
+
+_DETAILS = ("windows.csv", "reliability.csv", "bland_altman.png", "coverage_error.png")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s PATH... [--methods NAME,...] [--csv PATH] [--details FOLDER]"
+    add = parser.add_argument
+    add(
+        "paths",
+        nargs="+",
+        metavar="PATH",
+        help="Trace CSVs with a ppg or hr column, or folders that hold them, UBFC-rPPG or PURE",
+    )
+    add(
+        "--methods",
+        default=",".join(name for name in METHODS if name not in ABLATIONS),
+        metavar="NAME,...",
+        help=f"Any of {', '.join(METHODS)}, or all (default: all but the ablations paper_*)",
+    )
+    add("--csv", metavar="PATH", help="Write the table to PATH; - is standard output")
+    add("--details", metavar="FOLDER", help=f"Write {', '.join(_DETAILS)} there")
+    add("--jobs", type=int, metavar="N", help="Recordings to run at once (default: one per core)")
+    add(
+        "--cache",
+        metavar="FOLDER",
+        help="Where the traces of videos are kept (default ~/.cache/prism_ros/traces)",
+    )
+    add("--no-cache", action="store_true", help="Neither read nor keep such traces")
+    add_settings(parser, FaceConfig, "finding faces in videos")
+    add_settings(parser, PulseConfig, "the method prism")
+    add_settings(parser, PaperConfig, "the method paper and its ablations", "paper_")
+
+
+def run(args: argparse.Namespace) -> int:
+    scorer = _scorer(args)
+    entries = find_entries(args.paths)
+    _prepare_outputs(args, entries)
+    trials, failures = _score_all(scorer, entries, args.jobs)
+    if trials:
+        rows, reliability = metrics.summarise(trials), metrics.reliability(trials)
+        if args.csv == "-":
+            tables.write_csv(sys.stdout, metrics.Metrics, rows)
+        else:
+            print("\n".join(map(printable, tables.text_lines(rows, reliability))))
+            if args.csv:
+                _write_csv(Path(args.csv), metrics.Metrics, rows)
+        if args.details:
+            _write_details(Path(args.details), trials, reliability)
+        if failures:
+            complain("error", f"these figures leave out {failures} of {len(entries)} recordings")
+    return BAD_INPUT if failures else 0
+
+
+@dataclass(frozen=True)
+class _Job:
+    scorer: Scorer
+    entries: dict[str, Entry]
+
+    def __call__(self, name: str, show: Progress) -> tuple[list[Trial], list[str]]:
+        return self.scorer.score(self.entries[name], show)
+
+
+def _scorer(args: argparse.Namespace) -> Scorer:
+    names = [name.strip() for name in args.methods.lower().split(",")]
+    if unknown := [name for name in names if name not in (*METHODS, "all")]:
+        raise InputError(f"--methods takes {', '.join(METHODS)} or all, not {unknown[0]!r}")
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {args.jobs}")
+    if "" in (args.csv, args.details, args.cache, *args.paths):
+        raise InputError("a path is empty; name a file or a folder")
+    paper = config_from(args, PaperConfig, "paper_")
+    if paper.window_s != WINDOW_S:
+        raise InputError(f"scored windows last {WINDOW_S:g} s; leave out --paper-window-s")
+    return Scorer(
+        METHODS if "all" in names else tuple(dict.fromkeys(names)),
+        config_from(args, FaceConfig),
+        config_from(args, PulseConfig),
+        paper,
+        None if args.no_cache else Path(args.cache or default_cache()),
+    )
+
+
+def _prepare_outputs(args: argparse.Namespace, entries: Sequence[Entry]) -> None:
+    """Refuse a bad path now, and not after an hour of decoding."""
+    outputs = [] if args.csv in (None, "-") else [args.csv]
+    if args.details:
+        try:
+            Path(args.details).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{args.details}: cannot be a folder ({error.strerror})") from None
+        outputs += [str(Path(args.details, name)) for name in _DETAILS]
+    check_outputs(outputs, [str(path) for e in entries for path in (e.media, e.reference)])
+
+
+def _score_all(
+    scorer: Scorer, entries: Sequence[Entry], workers: int | None
+) -> tuple[list[Trial], int]:
+    """The trials of the recordings that can be read, and how many cannot."""
+    named = {str(entry.reference): entry for entry in entries}
+    trials: list[Trial] = []
+    failures = 0
+    with (
+        progress_bar(f"{len(entries)} recordings") as show,
+        closing(run_each(_Job(scorer, named), list(named), workers, show)) as outcomes,
+    ):
+        for entry, outcome in zip(entries, outcomes, strict=True):
+            with bar_aside():
+                if isinstance(outcome, InputError):
+                    complain("error", str(outcome))
+                    failures += 1
+                    continue
+                trials += outcome[0]
+                for warning in outcome[1]:
+                    complain("warning", f"{entry.media}: {warning}")
+    return trials, failures
+
+
+def _write_details(
+    folder: Path, trials: list[Trial], reliability: list[metrics.Reliability]
+) -> None:
+    from prism_ros.evaluation import plots  # matplotlib takes long to import
+
+    windows, calibration, agreement, coverage = (folder / name for name in _DETAILS)
+    _write_csv(windows, tables.WindowRow, tables.window_rows(trials))
+    _write_csv(calibration, metrics.Reliability, reliability)
+    plots.bland_altman(trials).savefig(agreement)
+    plots.coverage_against_error(trials).savefig(coverage)
+
+
+def _write_csv(path: Path, kind: type, rows: Sequence[Any]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        tables.write_csv(file, kind, rows)

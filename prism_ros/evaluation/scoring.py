@@ -1,0 +1,168 @@
+"""Each method's estimate for each window of one recording, beside the true rate."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from math import inf, isfinite, nan
+from pathlib import Path
+
+import numpy as np
+
+from prism_ros.errors import InputError
+from prism_ros.evaluation.extraction import extract
+from prism_ros.evaluation.truth import WINDOW_S, true_rate_bpm
+from prism_ros.face.config import FaceConfig
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.estimate import Estimate, Status
+from prism_ros.pulse.methods import WINDOW_METHODS
+from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.pulse.paper import PaperConfig
+from prism_ros.pulse.windows import MAX_REORDER_S, complete_windows
+from prism_ros.recordings.datasets import Entry
+from prism_ros.recordings.naming import errors_name
+from prism_ros.recordings.reference import Reference, read_pure, read_ubfc_1, read_ubfc_2
+from prism_ros.recordings.trace_csv import read_trace_csv
+from prism_ros.trace import NO_COLOUR, NS_PER_S, TraceFrame, frames_from_arrays
+
+METHODS = ("prism", *WINDOW_METHODS)
+# A method without a quality test stands behind every rate that it gives.
+ANSWERS = (Status.OK, Status.UNCHECKED)
+
+
+@dataclass(frozen=True)
+class Window:
+    end_s: float
+    reference_bpm: float
+    raw_bpm: float = nan
+    confidence: float = nan
+    status: Status | None = None  # None if the method gave no estimate at all
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One method on one recording."""
+
+    entry: Entry
+    method: str
+    windows: list[Window]
+    first_ok_s: float  # since the first frame; infinite if it never answered
+
+
+@dataclass(frozen=True)
+class Scorer:
+    methods: tuple[str, ...]
+    face: FaceConfig = field(default_factory=FaceConfig)
+    pulse: PulseConfig = field(default_factory=PulseConfig)
+    paper: PaperConfig = field(default_factory=PaperConfig)
+    cache: Path | None = None
+
+    def score(
+        self, entry: Entry, show: Callable[[float], None] = lambda share: None
+    ) -> tuple[list[Trial], list[str]]:
+        """A trial per method, and warnings. `show` is given the share done."""
+        try:
+            frames, reference, warnings = self._read(entry, show)
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from None
+        with errors_name(entry.media):
+            truths = _true_rates(_times_s(frames), reference, warnings)
+        frames = _subject_only(frames)
+        trials = [
+            _trial(entry, name, self._estimate(name, frames), truths) for name in self.methods
+        ]
+        return trials, warnings
+
+    def _read(
+        self, entry: Entry, show: Callable[[float], None]
+    ) -> tuple[list[TraceFrame], Reference, list[str]]:
+        if entry.layout == "csv":
+            table = read_trace_csv(entry.media)
+            values = (
+                table.ppg if table.ppg is not None and np.isfinite(table.ppg).any() else table.hr
+            )
+            if values is None:
+                raise InputError(f"{entry.media}: has no reference; add a column ppg or hr")
+            reference = Reference(table.t_s, values, is_waveform=values is table.ppg)
+            return list(frames_from_arrays(table.t_s, table.rgb)), reference, list(table.warnings)
+
+        for path in (entry.media, entry.reference):
+            if not path.exists():
+                raise InputError(f"{path}: is missing; get the whole recording")
+        extracted = extract(entry.media, self.face, self.cache, show)
+        frames = extracted.frames
+        if not frames:
+            raise InputError(f"{entry.media}: has no readable frame; {extracted.warnings[0]}")
+        if entry.layout == "pure":
+            reference = read_pure(entry.reference, frames[0].stamp_ns)
+        elif entry.layout == "ubfc-1":
+            reference = read_ubfc_1(entry.reference)
+        else:
+            reference = read_ubfc_2(entry.reference, _times_s(frames))
+        return frames, reference, extracted.warnings
+
+    def _estimate(self, method: str, frames: list[TraceFrame]) -> list[Estimate]:
+        if method == "prism":
+            monitor = PulseMonitor(self.pulse)
+            return [estimate for frame in frames for estimate in monitor.push(frame)]
+        rgb = np.array([frame.faces[0].rgb if frame.faces else NO_COLOUR for frame in frames])
+        return WINDOW_METHODS[method](_times_s(frames), rgb, self.paper)
+
+
+def _times_s(frames: list[TraceFrame]) -> np.ndarray:
+    return np.array([(frame.stamp_ns - frames[0].stamp_ns) / NS_PER_S for frame in frames])
+
+
+def _true_rates(t_s: np.ndarray, reference: Reference, warnings: list[str]) -> dict[float, float]:
+    """The true rate of each window that has one, by the window's end."""
+    if (np.diff(t_s) < -MAX_REORDER_S).any():
+        raise InputError("its time jumps back, so windows are ambiguous; split it there")
+    count = complete_windows(np.unique(t_s), WINDOW_S)
+    if count < 1:
+        raise InputError(f"is only {t_s.max():.1f} s long; a scored window takes {WINDOW_S:g} s")
+    # Only windows with a sample are tried, so that a stray stamp costs no time.
+    numbers = np.unique(reference.t_s[np.isfinite(reference.t_s)] // WINDOW_S)
+    ends_s = (WINDOW_S * (numbers[(numbers >= 0) & (numbers < count)] + 1)).tolist()
+    rates = {end_s: true_rate_bpm(reference, end_s) for end_s in ends_s}
+    truths = {end_s: rate_bpm for end_s, rate_bpm in rates.items() if isfinite(rate_bpm)}
+    if not truths:
+        raise InputError(f"its reference is flat or incomplete in all {count} windows")
+    if len(truths) < count:
+        warnings.append(
+            f"{count - len(truths)} of {count} windows are not scored: "
+            "their reference is flat or incomplete"
+        )
+    return truths
+
+
+def _subject_only(frames: list[TraceFrame]) -> list[TraceFrame]:
+    """Stamps from 0, and in each frame the face that fills most of the recording."""
+    presence: Counter[int] = Counter()
+    for frame in frames:
+        for face in frame.faces:
+            area = face.box.width * face.box.height
+            presence[face.face_id] += round(area) if isfinite(area) else 1
+    return [
+        replace(
+            frame,
+            stamp_ns=frame.stamp_ns - frames[0].stamp_ns,
+            faces=tuple(sorted(frame.faces, key=lambda face: presence[face.face_id])[-1:]),
+        )
+        for frame in frames
+    ]
+
+
+def _trial(
+    entry: Entry, method: str, estimates: list[Estimate], truths: dict[float, float]
+) -> Trial:
+    # While one id hands over to the next, both report; the later one is the subject's.
+    by_end_ms = {round(estimate.stamp_ns / 1e6): estimate for estimate in estimates}
+    windows = [
+        Window(end_s, true_bpm, found.raw_bpm, found.confidence, found.status)
+        if (found := by_end_ms.get(round(end_s * 1000)))
+        else Window(end_s, true_bpm)
+        for end_s, true_bpm in truths.items()
+    ]
+    first_ok_ns = min((e.stamp_ns for e in estimates if e.status in ANSWERS), default=inf)
+    return Trial(entry, method, windows, first_ok_ns / NS_PER_S)

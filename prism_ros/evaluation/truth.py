@@ -1,0 +1,41 @@
+"""The true heart rate of each scored window, from a contact reference."""
+
+from __future__ import annotations
+
+from math import nan
+
+import numpy as np
+from scipy.signal import detrend
+
+from prism_ros.pulse.band_transform import BandTransform
+from prism_ros.recordings.reference import Reference
+
+WINDOW_S = 10.0
+BAND_HZ = (0.6, 3.3)
+FFT_POINTS = 2**14
+MAX_MISSING_S = 2.0  # a window whose reference lacks more than this in all is not scored
+
+
+def true_rate_bpm(reference: Reference, end_s: float) -> float:
+    """The mean rate, or the waveform's spectral peak, over the window; NaN if there is none."""
+    values = reference.values
+    usable = np.isfinite(values) & (reference.is_waveform | (values > 0))  # oximeters idle at 0
+    inside = usable & (reference.t_s >= end_s - WINDOW_S) & (reference.t_s < end_s)
+    order = reference.t_s[inside].argsort(kind="stable")
+    t_s, values = reference.t_s[inside][order], values[inside][order]
+
+    # A rate may come once a second; a waveform must be dense enough for the band.
+    steps_s = np.diff([end_s - WINDOW_S, *t_s, end_s])
+    longest_step_s = 0.5 / BAND_HZ[1] if reference.is_waveform else 1.5
+    if steps_s[steps_s > longest_step_s].sum() > MAX_MISSING_S:
+        return nan
+    if not reference.is_waveform:
+        return float(values.mean())
+
+    even_s, step_s = np.linspace(t_s[0], t_s[-1], len(t_s), retstep=True)
+    even = np.interp(even_s, t_s, values)
+    wave = detrend(even)
+    if np.ptp(wave) <= 1e-9 * np.abs(even).max():  # a finger clip that has come off
+        return nan
+    transform = BandTransform(len(wave), float(1 / step_s), BAND_HZ, FFT_POINTS)
+    return float(60 * transform.frequencies_hz[np.abs(transform(wave)).argmax()])
