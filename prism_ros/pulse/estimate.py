@@ -25,6 +25,7 @@ class Status(IntEnum):
     LOW_FRAME_RATE = 8
     FLICKER = 9
     NO_COLOUR = 10
+    UNCHECKED = 11  # from `paper` or a baseline, which have no quality test; never from a node
 
 
 @dataclass(frozen=True)
