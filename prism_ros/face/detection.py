@@ -28,6 +28,6 @@ class Detector(Protocol):
     def detect(self, rgb: np.ndarray) -> list[Detection]:
         """Return the faces that score over about half of `sure_score`.
 
-        `rgb` is uint8, (h, w, 3), each side a multiple of 32 up to 320, and is meant to be used
-        at that size. The faces of interest are 16 px wide or more.
+        `rgb` is uint8, (h, w, 3), each side a multiple of 32 from 64 to 320, and is meant to be
+        used at that size. The faces of interest are 16 px wide or more.
         """

@@ -17,6 +17,7 @@ CLOSE_UP = Grid(64, 64, 32)
 MIRRORED = Grid(36, 32, 28)
 HEIGHT_PER_WIDTH = 1.3  # of a frontal face's box
 TURNS_DEG = (0, 90, -90, 180, 45, -45, 135, -135)  # detectors bear some 25 degrees of roll
+SCORE_JITTER = 0.03
 WELL_EXPOSED = 110.0  # darker pictures are brightened to this mean level for the detector
 
 # Eyes, nose tip and mouth corners of an average face, for detectors that give only boxes.
@@ -46,7 +47,8 @@ class Locator:
         return [
             _sighting(detection, pose, grid)
             for detection in self._detector.detect(cv2.convertScaleAbs(rgb, alpha=gain))
-            if detection.score >= self.likely_score and min(detection.width, detection.height) > 4
+            if detection.score >= self.likely_score
+            and all(4 < side < 2 * max(grid.columns, grid.rows) for side in detection[2:4])
         ]
 
     def look(self, frame: Frame, pose: Pose) -> Sighting | None:
@@ -67,8 +69,10 @@ class Locator:
         # A face on its side or upside down is often detected too, but scores less than upright.
         turned = [self.look(frame, first.pose.turned(turn)) for turn in TURNS_DEG[1:]]
         best = max(filter(None, [first, *turned]), key=lambda face: face.score)
-        level = self.look(frame, levelled(frame, best.pose, 48)) or best
-        return level if level.score >= self.sure_score else None
+        level = self.look(frame, levelled(frame, best.pose, 48))
+        if level and level.score > best.score - SCORE_JITTER:  # a profile has no symmetry to go by
+            best = level
+        return best if best.score >= self.sure_score else None
 
 
 def levelled(frame: Frame, pose: Pose, reach_deg: int) -> Pose:
@@ -81,7 +85,8 @@ def levelled(frame: Frame, pose: Pose, reach_deg: int) -> Pose:
     def symmetry(turn_deg: int) -> float:
         contrast = local_contrast(viewer.view(pose.turned(turn_deg), MIRRORED))
         mirrored = cv2.flip(contrast[:, 8:-8], 1)
-        return float(cv2.matchTemplate(contrast, mirrored, cv2.TM_CCORR_NORMED).max())
+        likeness = cv2.matchTemplate(contrast, mirrored, cv2.TM_CCORR_NORMED).max()
+        return float(likeness) - abs(turn_deg) / 500  # with no clear best, stay
 
     return pose.turned(max(range(-reach_deg, reach_deg + 1, 6), key=symmetry))
 

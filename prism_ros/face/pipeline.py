@@ -53,8 +53,8 @@ class FacePipeline:
             if not track.hidden and not self._overlapping(track.pose, track)
         )
         poses = [track.pose for track in self.tracks]
-        background = np.minimum(self._surroundings.colour(frame, poses, elapsed_s), 255)
-        return TraceFrame(stamp_ns, faces, tuple(background.astype(np.float32).tolist()))
+        background = self._surroundings.colour(frame, poses, elapsed_s)
+        return TraceFrame(stamp_ns, faces, background)
 
     def _advance(self, frame: Frame, stamp_ns: int) -> float:
         """Move the pipeline's own clock, which only runs forwards, and return by how much."""

@@ -106,7 +106,8 @@ def _tiles(size: complex, scale: float, turn_deg: float) -> Iterator[tuple[Pose,
 
 def _row(extent_px: float) -> tuple[int, np.ndarray]:
     """The side of the fewest overlapping tiles that span an extent, and their centres."""
-    extent_px = max(extent_px - 4, 32)
+    # Given a side of 32 px, OpenCV's networks read memory that they never wrote.
+    extent_px = max(extent_px - 4, 64)
     count = max(1, math.ceil((extent_px - OVERLAP_PX) / (TILE_PX - OVERLAP_PX)))
     side = 32 * math.ceil(((extent_px - OVERLAP_PX) / count + OVERLAP_PX) / 32 - 1e-9)
     return side, np.linspace(-1, 1, count) * max(extent_px - side, 0) / 2

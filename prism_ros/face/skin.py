@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import cv2
 import numpy as np
 
@@ -10,39 +12,31 @@ from prism_ros.face.view import CHIP, ramp
 BLACK_LEVEL, WHITE_LEVEL = 3.0, 252.0  # compression blurs the sensor's 0 and 255
 LEAST_WEIGHT = 0.003  # so that a patch with no usable skin still has a colour
 
-_POINTS = CHIP.points()
-_X, _Y = _POINTS.real, _POINTS.imag
+_X, _Y = CHIP.coordinates()
+_OVAL = ramp(np.hypot(_X / 0.49, (_Y + 0.03) / 0.7), 1.0, 0.9)
 _SOFT = 1.5 / CHIP.px_per_width  # a hard rim would make the mean feel every sub-pixel slip
 
 
 def skin_patches(landmarks: np.ndarray) -> np.ndarray:
-    """Disjoint maps (5, rows, columns): forehead left and right, cheek left and right, nose."""
-    left_eye, right_eye, nose, left_lip, right_lip = landmarks
+    """Disjoint maps (5, rows, columns): forehead left and right, cheek left and right, nose.
+
+    Each cheek runs down to the chin. On compressed video the error falls with the area averaged.
+    """
+    left_eye, right_eye, nose, left_lip, right_lip = landmarks.tolist()
     eyes, mouth = (left_eye + right_eye) / 2, (left_lip + right_lip) / 2
-    # In a turned face the eyes draw together and move to one side, and the far cheek narrows.
-    span = max(right_eye.real - left_eye.real, 0.2)
-    across = _X - eyes.real
-    face = ramp(np.hypot(_X / 0.48, (_Y + 0.05) / 0.68), 1.0, 0.9) * _under(
-        abs(across), 0.92 * span
-    )
-    forehead = face * _under(_Y, eyes.imag - 0.15) * _under(abs(across), 0.8 * span)
-    below_eyes = _under(eyes.imag + 0.08, _Y)
-    # The cheeks stop short of the lips and of the folds beside them, which move in speech.
-    off_mouth = ramp(np.hypot((_X - mouth.real) / 0.3, (_Y - mouth.imag) / 0.2), 1.0, 1.15)
-    lower = face * off_mouth * _under(_Y, mouth.imag + 0.03)
+    # In a turned face the eyes draw together and move to one side: that cheek narrows.
+    reach = 0.95 * max(right_eye.real - left_eye.real, 0.2)
+    left_edge = min(eyes.real, -eyes.real) - reach
+    right_edge = max(eyes.real, -eyes.real) + reach
+    face = _OVAL * ramp(_X, left_edge, left_edge + _SOFT) * ramp(_X, right_edge, right_edge - _SOFT)
+    for eye in (left_eye, right_eye):
+        face *= _outside(eye - 0.025j, 0.16, 0.09)
+    face *= _outside(mouth + 0.03j, 0.25, 0.12)
     ridge = _X - (eyes.real + nose.real) / 2
-    cheeks = lower * below_eyes * _under(0.1, abs(ridge))
-    bridge = lower * _under(abs(ridge), 0.1) * _under(eyes.imag - 0.15, _Y) * _under(_Y, nose.imag)
-    return np.array(
-        [
-            forehead * (across < 0),
-            forehead * (across >= 0),
-            cheeks * (ridge < 0),
-            cheeks * (ridge >= 0),
-            bridge,
-        ],
-        np.float32,
-    )
+    brow = eyes.imag - 0.08 > _Y
+    on_nose = ~brow & (abs(ridge) < 0.12) & (nose.imag + 0.08 > _Y)
+    cheeks, left = ~brow & ~on_nose, ridge < 0
+    return face * np.array([brow & left, brow & ~left, cheeks & left, cheeks & ~left, on_nose])
 
 
 def box_patches() -> np.ndarray:
@@ -58,22 +52,36 @@ def usable_skin(chip: np.ndarray, patches: np.ndarray) -> np.ndarray:
     """
     red, green, blue = cv2.split(cv2.log(chip + 4))
     traits = np.array([green, red - green, blue - green])
-    core = traits[:, patches[2:].sum(axis=0) >= 0.5 * patches[2:].max()]
-    usual = np.median(core, axis=1, keepdims=True)
+    core = (patches[2:] * (_Y < 0.2)).sum(axis=0)  # above where a beard grows
+    core = traits[:, core >= 0.5 * core.max()]
+    usual = _median(core)
     # Shading spreads brightness widely, hue hardly; the floors are for evenly lit faces.
-    spread = np.maximum(1.5 * np.median(abs(core - usual), axis=1), (0.17, 0.035, 0.035))
-    distance = np.linalg.norm((traits - usual[..., None]) / spread[:, None, None], axis=0)
-    unclipped = ramp(chip.max(axis=2), WHITE_LEVEL, WHITE_LEVEL - 10)
+    spread = np.maximum(1.5 * _median(abs(core - usual)), [[0.17], [0.04], [0.04]])
+    distance = np.linalg.norm((traits - usual[..., None]) / spread[..., None], axis=0)
+    unclipped = ramp(
+        np.maximum(np.maximum(chip[..., 0], chip[..., 1]), chip[..., 2]),
+        WHITE_LEVEL,
+        WHITE_LEVEL - 10,
+    )
     unclipped *= ramp(chip[..., 1], BLACK_LEVEL, 2 * BLACK_LEVEL)
-    weight = (ramp(distance, 4.5, 2.5) * unclipped).astype(np.float32)
+    not_hair = ramp(green - usual[0], math.log(0.45), math.log(0.65))  # brown hair has skin's hue
+    weight = (ramp(distance, 5.5, 3.0) * not_hair * unclipped).astype(np.float32)
     # Keep clear of whatever was left out, since it moves a little against the skin.
     return np.minimum(weight, cv2.blur(weight, (3, 3)) ** 2) + LEAST_WEIGHT
 
 
-def clipped(chip: np.ndarray) -> np.ndarray:
-    """Where a channel is at the white level, or green at the black level."""
-    return cv2.inRange(chip, np.array([-1, BLACK_LEVEL, -1]), np.full(3, WHITE_LEVEL)) == 0
+def clipped_share(chip: np.ndarray, outline: np.ndarray) -> float:
+    """How much of a uint8 mask has a channel at the white level, or green at the black level."""
+    unclipped = cv2.inRange(chip, (-1, BLACK_LEVEL, -1), (WHITE_LEVEL,) * 3)  # type: ignore
+    return max(1 - cv2.mean(unclipped, outline)[0] / 255, 0.0)
 
 
-def _under(value: np.ndarray | float, limit: np.ndarray | float) -> np.ndarray:
-    return ramp(np.subtract(limit, value), 0, _SOFT)
+def _outside(center: complex, half_width: float, half_height: float) -> np.ndarray:
+    distance = np.hypot((_X - center.real) / half_width, (_Y - center.imag) / half_height)
+    return ramp(distance, 1.0, 1.25)
+
+
+def _median(rows: np.ndarray) -> np.ndarray:
+    """Of each row, shape (n, 1); np.median would import numpy.ma, at the cost of 100 frames."""
+    middle = rows.shape[1] // 2
+    return np.partition(rows, middle, axis=1)[:, middle, None]

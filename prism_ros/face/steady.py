@@ -18,9 +18,9 @@ class SteadyMeans:
         self._excess = np.zeros((len(weights), 3))
 
     def read(self, pixels: np.ndarray, elapsed_s: float) -> np.ndarray:
-        """Return each region's colour (regions, 3) from float32 pixels (..., 3)."""
+        """Return each region's colour, float32 (regions, 3), from float32 pixels (..., 3)."""
         self._excess *= math.exp(-elapsed_s / FORGET_S)
-        return self._means(pixels) * (1 + self._excess)
+        return np.minimum(self._means(pixels) * (1 + self._excess), 255).astype(np.float32)
 
     def reweigh(self, weights: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
         """Change the weights. `before` and `after` are one frame's pixels, as each reads them."""

@@ -10,6 +10,7 @@ import numpy as np
 from prism_ros.face.frame import Frame
 from prism_ros.face.steady import SteadyMeans
 from prism_ros.face.view import Pose, as_levels
+from prism_ros.trace import NO_COLOUR, Rgb
 
 THUMBNAIL_PX = 3000  # enough that the mean's noise is a tenth of a faint pulse
 LEAST_SHARE = 0.015  # of the image; with less left over there is no background
@@ -29,7 +30,7 @@ class Surroundings:
         self._enough = True
         self._known = np.zeros(self._points.shape, np.float32)
 
-    def colour(self, frame: Frame, poses: list[Pose], elapsed_s: float) -> np.ndarray:
+    def colour(self, frame: Frame, poses: list[Pose], elapsed_s: float) -> Rgb:
         """Take the next frame, and return the background's R, G, B: NaN if people fill it."""
         self._read(frame)
         if len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses)):
@@ -40,9 +41,9 @@ class Surroundings:
             self._enough = bool(self._free.mean() >= LEAST_SHARE)
             if self._enough:
                 self._means.reweigh(self._free.reshape(1, -1), self._thumbnail, self._thumbnail)
-        return (
-            self._means.read(self._thumbnail, elapsed_s)[0] if self._enough else np.full(3, np.nan)
-        )
+        if not self._enough:
+            return NO_COLOUR
+        return tuple(self._means.read(self._thumbnail, elapsed_s)[0].tolist())
 
     def changes(self) -> np.ndarray:
         """Return the image points, complex (n,), that differ from when they last changed."""

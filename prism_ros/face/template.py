@@ -18,8 +18,7 @@ MAX_STEPS = 6
 SETTLED_WIDTHS = 0.006  # after a step this small, what is left is a small fraction of it
 SURROUNDINGS = Grid(84, 96, CHIP.px_per_width)  # two thirds of a width further on each side
 
-_POINTS = CHIP.points()
-_X, _Y = _POINTS.real.astype(np.float32), _POINTS.imag.astype(np.float32)
+_X, _Y = CHIP.coordinates()
 # The rim of the box is hair and background, which need not move with the face.
 _WINDOW = ramp(np.hypot(_X / 0.5, _Y / 0.64), 1.0, 0.7).astype(np.float32)
 _LUMA = np.array([[0.3, 0.5, 0.2, 8.0]], np.float32)  # the offset calms noise in the shadows
@@ -36,7 +35,7 @@ class Template:
     """What a face looks like."""
 
     def __init__(self, viewer: Viewer, pose: Pose) -> None:
-        visible = viewer.visible(pose, CHIP)
+        visible = viewer.visible(pose)
         contrast = local_contrast(viewer.view(pose, CHIP))
         self._set(contrast if visible is None else contrast * visible)
 
@@ -46,7 +45,7 @@ class Template:
             seen = local_contrast(viewer.view(pose, CHIP))
             expected, weighted, energy = self._contrast, self._weighted, self._energy
             window = _WINDOW
-            if (visible := viewer.visible(pose, CHIP)) is not None:
+            if (visible := viewer.visible(pose)) is not None:
                 window = window * visible
                 weighted = expected * window
                 energy = float(np.vdot(weighted, expected)) + 1e-6

@@ -9,22 +9,28 @@ import random
 import numpy as np
 
 from prism_ros.face.frame import Frame
+from prism_ros.face.glide import Glide
+from prism_ros.face.identity import Identity
 from prism_ros.face.locator import HEIGHT_PER_WIDTH, Locator, Sighting, levelled
 from prism_ros.face.sampler import Chip, Sampler
 from prism_ros.face.template import Match, Template
 from prism_ros.face.view import CHIP, Pose, Viewer, reduction_for
 from prism_ros.trace import Box, FaceSample
 
-SAME_FACE = 0.7
-WELL_FOUND = 0.8  # below this the alignment may have stopped short, so the surroundings are tried
+# Likenesses. Two people's faces, aligned, reach about 0.7; one face from frame to frame has over
+# 0.9 when calm and down to 0.6 when lively, but gets there by degrees.
+SAME_FACE = 0.77
+LEAST_LIKENESS = 0.6
+SUDDEN_DROP = 0.2
 UNCHANGED = 0.97  # above this the template is left alone, so that a still face cannot drift
+
 ADAPT_S = 0.2
 HIDDEN_S = 1.0  # outlasts a passing hand, but is too short for two people to change places
-UNCONFIRMED_S = 1.0  # for which the detector may deny that what is followed is a face
-CHECK_S = (0.6, 1.8)  # drawn anew each time: a fixed interval would be a rhythm
-RECHECK_S = 0.2
+DOUBTED_S = 1.0  # for which the detector may deny that this is the face
+CHECK_S = (1.0, 3.0)  # drawn anew each time: a fixed interval would be a rhythm
+RECHECK_S = 0.15
+CHANGE_TO_CHECK = 0.2  # a template that has taken on this much unlikeness is checked early
 ASTRAY_WIDTHS = 0.1  # several times a detector's jitter
-GLIDE_S = 1.5
 
 
 class Track:
@@ -34,108 +40,117 @@ class Track:
         self.face_id = face_id
         self.pose = sighting.pose
         self.ended = False
-        self.hidden = False
         self._score = sighting.score
-        self._landmarks = sighting.landmarks
         self._anchor(frame)
-        self.sampler = Sampler(roi, self._chip(), self._landmarks)
-        self._random = random.Random(round(now_s * 1000))
-        self._seen_s = self._sampled_s = now_s
-        self._check_s = now_s + self._random.uniform(*CHECK_S)
-        self._denied_s = math.inf
+        self._identity = Identity(self._viewer, sighting)
+        self.sampler = Sampler(roi, self._chip(), sighting.landmarks)
+        self._glide = Glide()
         self._velocity = 0j  # px/s
-        # How far the reported box is behind the pose: (shift, log factor), smoothed in two stages.
-        self._lag = [0j, 0j, 0j, 0j]
+        self._needed = SAME_FACE  # the likeness at which the next frame shows this face
+        self._change = 0.0
+        self._covered = self._stranger = False
+        self._random = random.Random(round(now_s * 1000))
+        self._seen_s = self._sampled_s = self._asked_s = now_s
+        self._check_s = now_s + self._random.uniform(*CHECK_S)
+        self._doubted_s = math.inf
+
+    @property
+    def hidden(self) -> bool:
+        """Whether what is at `pose` now may be something other than this face."""
+        return self._covered or self._stranger
 
     def follow(self, frame: Frame, locator: Locator, now_s: float, crowded: bool) -> None:
-        """Move to the face in a new frame, or mark it as hidden or ended."""
+        """Move to the face in a new frame, or become hidden or ended."""
         elapsed_s = now_s - self._seen_s
+        if elapsed_s > HIDDEN_S:
+            self.ended = True
+            return
         self._viewer = Viewer(frame, self._reduction)
-        match = self._find(locator, elapsed_s)
-        self.likeness = match.likeness
-        self.hidden = match.likeness < SAME_FACE
-        if self.hidden or elapsed_s > HIDDEN_S:
-            self.ended = elapsed_s > HIDDEN_S
+        match = self._find(elapsed_s) or self._recover(locator, now_s)
+        self._covered = match is None
+        if match is None:
             return
         self._velocity = (match.pose.center - self.pose.center) / elapsed_s
         self.pose, self._seen_s = match.pose, now_s
-        if crowded:  # what changes now may be the other person
-            return
-        if match.likeness < UNCHANGED:
-            self._template.adapt(match, -math.expm1(-min(elapsed_s, 0.1) / ADAPT_S))
-        if now_s >= self._check_s:
+        self._needed = min(max(match.likeness - SUDDEN_DROP, LEAST_LIKENESS), SAME_FACE)
+        # Beside another face, what changes may be the other person, and must not be learnt.
+        if match.likeness < UNCHANGED and not crowded:
+            share = -math.expm1(-min(elapsed_s, 0.1) / ADAPT_S)
+            self._template.adapt(match, share)
+            self._change += share * (1 - match.likeness)
+        if now_s >= self._check_s or self._change > CHANGE_TO_CHECK:
             self._check(locator, now_s)
 
     def sample(self, now_s: float) -> FaceSample:
         """Measure the face in the frame that it was last followed in."""
         elapsed_s, self._sampled_s = now_s - self._sampled_s, now_s
         colours = self.sampler.read(self._chip(), elapsed_s)
-        whole, *patches = map(tuple, np.minimum(colours.means, 255).astype(np.float32).tolist())
-        center, axis = self._glide(elapsed_s)
+        whole, *patches = map(tuple, colours.means.tolist())
+        center, axis = self._glide.reported(self.pose, elapsed_s)
         width, roll_rad = cmath.polar(axis)
-        box = (center.real, center.imag, width, HEIGHT_PER_WIDTH * width, roll_rad)
+        numbers = (center.real, center.imag, width, HEIGHT_PER_WIDTH * width, roll_rad)
         *box, score, clipped, motion = np.array(
-            (*box, self._score, colours.clipped, abs(self._velocity) / width), np.float32
+            (*numbers, self._score, colours.clipped, abs(self._velocity) / width), np.float32
         ).tolist()
-        pixel_count = max(1, round(colours.area_widths2 * min(width, 1e4) ** 2))
+        pixel_count = max(1, round(colours.area_widths2 * (width / self._viewer.step) ** 2))
         return FaceSample(
             self.face_id, whole, Box(*box), score, tuple(patches), pixel_count, clipped, motion
         )
 
-    def _find(self, locator: Locator, elapsed_s: float) -> Match:
-        ahead = self.pose._replace(center=self.pose.center + self._velocity * min(elapsed_s, 0.1))
+    def _find(self, elapsed_s: float) -> Match | None:
+        ahead = Pose(self.pose.center + self._velocity * min(elapsed_s, 0.1), self.pose.axis)
         match = self._template.align(self._viewer, ahead)
-        if match.likeness < WELL_FOUND:
-            match = max(match, self._template.seek(self._viewer, ahead), key=_likeness)
+        if match.likeness >= SAME_FACE:
+            return match
+        match = max(match, self._template.seek(self._viewer, ahead), key=lambda m: m.likeness)
+        return match if match.likeness >= self._needed else None
+
+    def _recover(self, locator: Locator, now_s: float) -> Match | None:
+        """Try the face's earlier looks, since it may have turned while it was covered."""
+        if now_s - self._asked_s < RECHECK_S:
+            return None
+        self._asked_s = now_s
+        sighting = locator.look(self._viewer.frame, self.pose)
+        if sighting is None:
+            return None
+        match = self._template.align(self._viewer, sighting.pose)
+        if match.likeness < self._needed:
+            match = self._identity.match(self._viewer, sighting.pose)
+            if match.likeness < SAME_FACE:
+                return None
+        self._template.adapt(match, 1.0)
+        self._change = math.inf
         return match
 
     def _check(self, locator: Locator, now_s: float) -> None:
-        """Have the detector vouch for the face, and undo the drift since it last did."""
-        frame = self._viewer.frame
-        sighting = locator.look(frame, self.pose)
-        if sighting is None:
-            self._denied_s = min(self._denied_s, now_s)
-            self.ended = now_s - self._denied_s > UNCONFIRMED_S
+        """Have the detector vouch for the face."""
+        changed, self._change = self._change > 0, 0.0
+        sighting = locator.look(self._viewer.frame, self.pose)
+        if sighting and changed:
+            self._stranger = not self._identity.accepts(self._viewer, sighting)
+        if sighting is None or self._stranger:
+            self._doubted_s = min(self._doubted_s, now_s)
+            self.ended = now_s - self._doubted_s > DOUBTED_S
             self._check_s = now_s + RECHECK_S
+            self._change = CHANGE_TO_CHECK / 4 * changed  # still to be looked into
             return
-        self._denied_s = math.inf
+        self._doubted_s = math.inf
         self._check_s = now_s + self._random.uniform(*CHECK_S)
         self._score = sighting.score
-        before = self._chip()
+        # A face that looks the same has not drifted, so the detector's jitter has no way in.
+        if changed or not 0.7 < self.pose.width / (self._reduction * CHIP.px_per_width) < 2:
+            self._correct(sighting)
+
+    def _correct(self, sighting: Sighting) -> None:
+        frame, before = self._viewer.frame, self._chip()
         shift = self.pose.to_face(sighting.pose.center)
         factor = sighting.pose.width / self.pose.width
         if abs(shift) + abs(math.log(factor)) / 2 > ASTRAY_WIDTHS:
-            self._move_to(levelled(frame, sighting.pose, 12))
-            self._landmarks = sighting.landmarks
-        else:
-            self._landmarks = (self._landmarks + shift + factor * sighting.landmarks) / 2
-            if not 0.7 < self.pose.width / (self._reduction * CHIP.px_per_width) < 2:
-                self._anchor(frame)
-        self.sampler.refresh(before, self._chip(), self._landmarks)
-
-    def _move_to(self, pose: Pose) -> None:
-        shift = (self.pose.center - pose.center) / pose.axis
-        growth = cmath.log(self.pose.axis / pose.axis)
-        old_shift, old_growth, *first_stage = self._lag
-        # The lag is kept in face coordinates, which are about to change.
-        old_shift *= self.pose.axis / pose.axis
-        self._lag = [
-            old_shift + shift,
-            old_growth + growth,
-            first_stage[0] + shift,
-            first_stage[1] + growth,
-        ]
-        self.pose = pose
-        self._anchor(self._viewer.frame)
-
-    def _glide(self, elapsed_s: float) -> Pose:
-        """The pose to report: it takes up each correction with no step in place or speed."""
-        share = -math.expm1(-elapsed_s / GLIDE_S)
-        lag = self._lag
-        for part in (0, 1):
-            lag[part] += share * (lag[part + 2] - lag[part])
-            lag[part + 2] *= 1 - share
-        return self.pose.moved(lag[0], cmath.exp(lag[1]))
+            pose = levelled(frame, sighting.pose, 12)
+            self._glide.correct(self.pose, pose)
+            self.pose, shift, factor = pose, 0, 1
+        self._anchor(frame)
+        self.sampler.refresh(before, self._chip(), shift + factor * sighting.landmarks)
 
     def _anchor(self, frame: Frame) -> None:
         self._reduction = reduction_for(self.pose, CHIP)
@@ -143,8 +158,4 @@ class Track:
         self._template = Template(self._viewer, self.pose)
 
     def _chip(self) -> Chip:
-        return Chip(self._viewer.view(self.pose, CHIP), self._viewer.visible(self.pose, CHIP))
-
-
-def _likeness(match: Match) -> float:
-    return match.likeness
+        return Chip(self._viewer.view(self.pose, CHIP), self._viewer.visible(self.pose))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import cv2
@@ -46,10 +47,10 @@ class Grid(NamedTuple):
     rows: int
     px_per_width: float
 
-    def points(self) -> np.ndarray:
-        """Each pixel's centre in face coordinates, complex (rows, columns)."""
-        down, across = np.indices((self.rows, self.columns))
-        return (across + 1j * down - self.middle) / self.px_per_width
+    def coordinates(self) -> np.ndarray:
+        """Each pixel's x and y in face coordinates, float32 (2, rows, columns)."""
+        down, across = np.indices((self.rows, self.columns), np.float32)
+        return np.array([across - self.middle.real, down - self.middle.imag]) / self.px_per_width
 
     @property
     def middle(self) -> complex:
@@ -57,6 +58,7 @@ class Grid(NamedTuple):
 
 
 CHIP = Grid(36, 48, 36)  # the face's box, as it is tracked and sampled
+_CHIP_XY = CHIP.coordinates()
 
 
 def reduction_for(pose: Pose, grid: Grid) -> int:
@@ -67,10 +69,10 @@ def reduction_for(pose: Pose, grid: Grid) -> int:
 class Viewer:
     """Cuts views from a frame that is shrunk by averaging, converting only what they cover."""
 
-    def __init__(self, frame: Frame, reduction: int, most_averaged: int = 8) -> None:
+    def __init__(self, frame: Frame, reduction: int, most_averaged: int = 4) -> None:
         self.frame = frame
         self._reduction = reduction
-        self._step = max(1, reduction // most_averaged)
+        self.step = max(1, reduction // most_averaged)
         self._bounds = (0, 0, 0, 0)  # of the pixels held, in shrunk pixels
         self._pixels = np.zeros((1, 1, 3), np.float32)
 
@@ -78,7 +80,7 @@ class Viewer:
         """Return float32 (rows, columns, 3) on a 0-255 scale. The image's edge is drawn out."""
         reduction = self._reduction
         stride = pose.axis / (grid.px_per_width * reduction)
-        center = (pose.center - (reduction - self._step + 1) * (0.5 + 0.5j)) / reduction
+        center = (pose.center - (reduction - self.step + 1) * (0.5 + 0.5j)) / reduction
         self._hold(center, _reach(stride, grid))
         corner = center - stride * grid.middle - complex(*self._bounds[:2])
         return cv2.warpAffine(
@@ -91,18 +93,15 @@ class Viewer:
             borderMode=cv2.BORDER_REPLICATE,
         )
 
-    def visible(self, pose: Pose, grid: Grid) -> np.ndarray | None:
-        """How far inside the image each pixel of a view is, 0-1 (rows, columns); None if all."""
-        stride = pose.axis / grid.px_per_width
-        fade_px = 2 * abs(stride)
+    def visible(self, pose: Pose) -> np.ndarray | None:
+        """How far inside the image each pixel of a chip is, 0-1 (rows, columns); None if all."""
         half = complex(self.frame.width, self.frame.height) / 2
-        offset, reach = pose.center - half, _reach(stride, grid)
-        room = half - reach - complex(abs(offset.real), abs(offset.imag))
-        if min(room.real, room.imag) >= fade_px:
+        offset = pose.center - half
+        room = half - _reach(pose.axis / CHIP.px_per_width, CHIP)
+        if abs(offset.real) <= room.real and abs(offset.imag) <= room.imag:
             return None
-        points = offset + pose.axis * grid.points()
-        inside_px = np.minimum(half.real - abs(points.real), half.imag - abs(points.imag))
-        return np.clip(inside_px / fade_px, 0, 1).astype(np.float32)
+        unit = self._reduction  # coarse, so that a calm face keeps getting the same answer
+        return _visible(_rounded(offset, unit), _rounded(pose.axis, unit), half)
 
     def _hold(self, center: complex, reach: complex) -> None:
         x0, y0, x1, y1 = self._covering(center, reach + 1 + 1j)
@@ -112,8 +111,8 @@ class Viewer:
         # The margin serves the next views, which are usually close by.
         self._bounds = self._covering(center, reach + 4 + 4j)
         x0, y0, x1, y1 = (edge * self._reduction for edge in self._bounds)
-        pixels = self.frame.rgb(x0, y0, x1, y1, self._step)
-        for _ in range((self._reduction // self._step).bit_length() - 1):
+        pixels = self.frame.rgb(x0, y0, x1, y1, self.step)
+        for _ in range((self._reduction // self.step).bit_length() - 1):
             if min(pixels.shape[:2]) > 1:  # OpenCV halves ten times faster than it quarters
                 pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
         self._pixels = as_levels(pixels)
@@ -138,7 +137,18 @@ def as_levels(pixels: np.ndarray) -> np.ndarray:
 
 def ramp(value: np.ndarray, zero_at: float, one_at: float) -> np.ndarray:
     """A soft threshold: 0 up to `zero_at`, 1 from `one_at` on, in either direction."""
-    return np.clip((value - zero_at) / (one_at - zero_at), 0, 1)
+    return np.minimum(np.maximum((value - zero_at) / (one_at - zero_at), 0), 1)
+
+
+@lru_cache(maxsize=32)
+def _visible(offset: complex, axis: complex, half: complex) -> np.ndarray:
+    points = offset + axis * (_CHIP_XY[0] + 1j * _CHIP_XY[1])
+    inside_px = np.minimum(half.real - abs(points.real), half.imag - abs(points.imag))
+    return ramp(inside_px, 0, 2 * abs(axis) / CHIP.px_per_width + 1).astype(np.float32)
+
+
+def _rounded(point: complex, unit: int) -> complex:
+    return complex(round(point.real / unit), round(point.imag / unit)) * unit
 
 
 def _reach(stride: complex, grid: Grid) -> complex:
