@@ -1,11 +1,21 @@
 """Fixtures for every test folder."""
 
+import importlib.util
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
-SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
+
+# A built package comes first, since only that has the messages. Else the source will do.
+if importlib.util.find_spec("prism_ros") is None:
+    sys.path.append(str(ROOT))
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [os.environ.get("PYTHONPATH"), str(ROOT)])
+    )
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.16)
+project(prism_ros)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(action_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  action/MeasureHeartRate.action
+  msg/FaceBox.msg
+  msg/FaceSample.msg
+  msg/HeartRate.msg
+  msg/PRISMParams.msg
+  msg/PulseWave.msg
+  msg/RGBTrace.msg
+  DEPENDENCIES action_msgs std_msgs
+)
+
+# The modules join the Python package that the generator made, which has its own __init__.py.
+# ament_python_install_package() would clash with it.
+ament_get_python_install_dir(python_dir)
+file(GLOB top_modules CONFIGURE_DEPENDS ${PROJECT_NAME}/*.py)
+list(FILTER top_modules EXCLUDE REGEX "/__init__\\.py$")
+install(FILES ${top_modules} DESTINATION ${python_dir}/${PROJECT_NAME})
+foreach(subpackage cli evaluation face nodes pulse recordings simulation)
+  install(DIRECTORY ${PROJECT_NAME}/${subpackage} DESTINATION ${python_dir}/${PROJECT_NAME}
+    PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
+endforeach()
+
+# What setuptools' console_scripts would make, for `ros2 run`.
+function(install_entry_point name module function)
+  set(script ${CMAKE_CURRENT_BINARY_DIR}/entry_points/${name})
+  file(WRITE ${script}.in
+    "#!/usr/bin/env python3\nfrom ${module} import ${function}\n\nraise SystemExit(${function}())\n")
+  execute_process(COMMAND chmod +x ${script}.in)  # a symlink install keeps the target's mode
+  configure_file(${script}.in ${script} COPYONLY)
+  install(PROGRAMS ${script} DESTINATION lib/${PROJECT_NAME})
+endfunction()
+
+foreach(node camera_node face_roi_node prism_node)
+  install_entry_point(${node} prism_ros.nodes.run ${node})
+endforeach()
+install_entry_point(prism prism_ros.cli.main main)
+install(PROGRAMS examples/print_heart_rate.py DESTINATION lib/${PROJECT_NAME})
+
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
+  PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

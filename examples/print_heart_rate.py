@@ -1,0 +1,42 @@
+#!/usr/bin/env python3
+"""Print each heart rate, or why there is none. A starting point for a subscriber of your own."""
+
+import rclpy
+from prism_ros.msg import HeartRate
+from rclpy.executors import ExternalShutdownException
+
+ADVICE = {
+    HeartRate.WARMING_UP: "measuring",
+    HeartRate.FACE_LOST: "face lost",
+    HeartRate.MOTION: "no reading: hold still",
+    HeartRate.TOO_DARK: "no reading: add light",
+    HeartRate.CLIPPED: "no reading: lower the exposure",
+    HeartRate.FACE_TOO_SMALL: "no reading: move closer",
+    HeartRate.LOW_FRAME_RATE: "no reading: too few frames",
+    HeartRate.FLICKER: "no reading: the light flickers",
+    HeartRate.NO_COLOUR: "no reading: use a colour camera",
+}
+
+
+def describe(message: HeartRate) -> str:
+    face = f"face {message.face_id % 1_000_000}"  # the low digits are enough to show a person
+    if message.status == HeartRate.OK:
+        return f"{face}: {message.bpm:.1f} bpm (confidence {message.confidence:.2f})"
+    # Never show raw_bpm, and never "no pulse": a camera cannot tell that.
+    return f"{face}: {ADVICE.get(message.status, 'no reading')}"
+
+
+def main() -> None:
+    rclpy.init()
+    node = rclpy.create_node("print_heart_rate")
+    node.create_subscription(
+        HeartRate, "heart_rate", lambda message: print(describe(message), flush=True), 100
+    )
+    try:
+        rclpy.spin(node)
+    except (KeyboardInterrupt, ExternalShutdownException):
+        node.destroy_node()
+
+
+if __name__ == "__main__":
+    main()

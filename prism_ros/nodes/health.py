@@ -1,0 +1,54 @@
+"""The bookkeeping behind a node's diagnostics. Needs no ROS."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from statistics import median_low
+
+from prism_ros.trace import NS_PER_S
+
+STAMP_FAULTS = ("duplicate stamps", "backward stamps", "stamp gaps")
+_GAP_NS = NS_PER_S  # a longer step is a pause or a jump, more likely than a run of lost frames
+
+
+def stamp_fault(step_ns: int) -> str | None:
+    """Which of `STAMP_FAULTS` a step between two stamps is, if any."""
+    duplicate, backward, gap = STAMP_FAULTS
+    if step_ns <= 0:
+        return backward if step_ns else duplicate
+    return gap if step_ns > _GAP_NS else None
+
+
+class DropCounter:
+    """Tells how many frames went missing before each one, in the network or in a full queue."""
+
+    def __init__(self) -> None:
+        self._sequence: int | None = None
+        self._stamp_ns: int | None = None
+        self._steps_ns: deque[int] = deque(maxlen=31)
+
+    def by_sequence(self, sequence: int) -> int:
+        """Exact, from the publisher's numbering."""
+        last, self._sequence, self._stamp_ns = self._sequence, sequence, None
+        return 0 if last is None else max(sequence - last - 1, 0)
+
+    def by_stamp(self, stamp_ns: int) -> int:
+        """An estimate from gaps in the stamps, where the middleware gives no numbering."""
+        last_ns, self._stamp_ns, self._sequence = self._stamp_ns, stamp_ns, None
+        if last_ns is None or stamp_fault(stamp_ns - last_ns):
+            return 0
+        self._steps_ns.append(stamp_ns - last_ns)
+        # A gap counts from 1.75 periods on, which leaves room for jitter.
+        return max(int(self._steps_ns[-1] / median_low(self._steps_ns) - 0.75), 0)
+
+
+class Tally:
+    """Counts events, both in all and since the last report."""
+
+    def __init__(self) -> None:
+        self.total: Counter[str] = Counter()
+        self._reported: Counter[str] = Counter()
+
+    def take_recent(self) -> Counter[str]:
+        recent, self._reported = self.total - self._reported, self.total.copy()
+        return recent

@@ -1,0 +1,136 @@
+"""The MeasureHeartRate action. It runs in the stream's own callbacks, and never waits in them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action.server import ServerGoalHandle
+from rclpy.executors import Executor
+from rclpy.node import Node
+from rclpy.task import Future
+
+from prism_ros.action import MeasureHeartRate
+from prism_ros.nodes.config import TRACE_QUEUE_SIZE
+from prism_ros.nodes.measurement import Backlog, Measurement, Outcome
+from prism_ros.nodes.messages import heart_rate_message
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.trace import NS_PER_S, TraceFrame
+
+MAX_GOALS = 8  # each costs as much as one more face
+CLOCK_JUMP_S = 10.0  # a longer step between ticks is a seek, or simulated time starting
+DELIVERY_SPINS = 50
+
+
+@dataclass(eq=False)
+class _Goal:
+    handle: ServerGoalHandle
+    measurement: Measurement
+    backlog: Backlog
+    counted_ns: int  # how far the node's clock has been counted towards the time-out
+    ended: Future = field(default_factory=Future)
+
+
+class MeasureServer:
+    def __init__(self, node: Node, config: PulseConfig) -> None:
+        self._node, self._config = node, config
+        self._goals: list[_Goal] = []
+        self._frame_id = ""
+        self._delay_ns: int | None = None  # the latest frame's arrival less its stamp
+        ActionServer(
+            node,
+            MeasureHeartRate,
+            "measure_heart_rate",
+            self._result,
+            goal_callback=self._on_request,
+            handle_accepted_callback=self._on_accepted,
+            cancel_callback=self._on_cancel,
+        )
+
+    def push(self, frame: TraceFrame, frame_id: str, arrival_ns: int) -> None:
+        self._frame_id, self._delay_ns = frame_id, arrival_ns - frame.stamp_ns
+        for goal in self._running():
+            if not goal.backlog.holds(frame.stamp_ns, self._delay_ns):
+                goal.measurement.push(frame)
+        self._settle()
+
+    def camera_stopped(self) -> None:
+        for goal in self._running():
+            goal.measurement.camera_stopped()
+        self._settle()
+
+    def tick(self, now_ns: int) -> None:
+        """Count the time, and give feedback."""
+        for goal in self._running():
+            step_s, goal.counted_ns = (now_ns - goal.counted_ns) / NS_PER_S, now_ns
+            measurement = goal.measurement
+            measurement.wait(step_s if 0 < step_s < CLOCK_JUMP_S else 0.0)
+            feedback = MeasureHeartRate.Feedback(
+                progress=float(measurement.progress),
+                elapsed_s=measurement.elapsed_s,
+                heart_rate=heart_rate_message(measurement.estimate, self._frame_id),
+            )
+            goal.handle.publish_feedback(feedback)
+        self._settle()
+
+    def end_all(self, outcome: Outcome, message: str) -> None:
+        for goal in self._goals:
+            goal.measurement.end(outcome, message)
+        self._settle()
+
+    def deliver_results(self, executor: Executor) -> None:
+        """Spin until the ended goals' results are sent; for use just before shutting down."""
+        for _ in range(DELIVERY_SPINS if self._goals else 0):
+            executor.spin_once(timeout_sec=0.01)
+
+    def _running(self) -> list[_Goal]:
+        return [goal for goal in self._goals if goal.measurement.outcome is None]
+
+    def _settle(self) -> None:
+        for goal in self._goals:
+            if goal.measurement.outcome is not None and not goal.ended.done():
+                goal.ended.set_result(None)
+
+    def _goal_of(self, handle: ServerGoalHandle) -> _Goal | None:
+        return next((goal for goal in self._goals if goal.handle is handle), None)
+
+    def _on_request(self, _: MeasureHeartRate.Goal) -> GoalResponse:
+        if len(self._running()) < MAX_GOALS:
+            return GoalResponse.ACCEPT
+        self._node.get_logger().warning(f"Rejected a goal: {MAX_GOALS} are running already")
+        return GoalResponse.REJECT
+
+    def _on_accepted(self, handle: ServerGoalHandle) -> None:
+        wish = handle.request
+        measurement = Measurement(self._config, wish.face_id, wish.min_confidence, wish.timeout_s)
+        now_ns = self._node.get_clock().now().nanoseconds
+        # Both the publisher's queue and the subscriber's may be full.
+        backlog = Backlog(now_ns, self._delay_ns, most_frames=2 * TRACE_QUEUE_SIZE)
+        self._goals.append(_Goal(handle, measurement, backlog, now_ns))
+        self._settle()
+        handle.execute()
+
+    def _on_cancel(self, handle: ServerGoalHandle) -> CancelResponse:
+        if goal := self._goal_of(handle):
+            goal.measurement.end(Outcome.CANCELED, "Canceled")
+            self._settle()
+        return CancelResponse.ACCEPT
+
+    async def _result(self, handle: ServerGoalHandle) -> MeasureHeartRate.Result:
+        goal = self._goal_of(handle)
+        assert goal is not None
+        await goal.ended
+        self._goals.remove(goal)
+        measurement = goal.measurement
+        assert measurement.outcome is not None
+        if measurement.outcome is Outcome.MEASURED:
+            handle.succeed()
+        elif handle.is_cancel_requested:
+            handle.canceled()
+        else:
+            handle.abort()
+        return MeasureHeartRate.Result(
+            outcome=int(measurement.outcome),
+            message=measurement.message,
+            heart_rate=heart_rate_message(measurement.estimate, self._frame_id),
+        )

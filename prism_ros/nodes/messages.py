@@ -1,0 +1,100 @@
+"""The project's own types as ROS messages. rclpy takes only Python's own numbers, not NumPy's."""
+
+from __future__ import annotations
+
+from array import array
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from sensor_msgs.msg import Image
+from std_msgs.msg import Header
+
+from prism_ros.msg import FaceBox, FaceSample, HeartRate, PRISMParams, PulseWave, RGBTrace
+from prism_ros.pulse.estimate import Estimate, Parameters
+from prism_ros.trace import NS_PER_S, Box, TraceFrame
+
+_LARGEST_FLOAT32 = 3.4e38
+
+
+def header(stamp_ns: int, frame_id: str) -> Header:
+    sec, nanosec = divmod(int(stamp_ns), NS_PER_S)
+    return Header(stamp=Time(sec=sec, nanosec=nanosec), frame_id=frame_id)
+
+
+def image_message(rgb: np.ndarray, stamp_ns: int, frame_id: str) -> Image:
+    """The rgb8 message of a uint8 (height, width, 3) image."""
+    height, width, _ = rgb.shape
+    return Image(
+        header=header(stamp_ns, frame_id),
+        height=height,
+        width=width,
+        encoding="rgb8",
+        step=3 * width,
+        data=array("B", rgb.tobytes()),  # any other sequence is checked byte by byte
+    )
+
+
+def trace_message(trace: TraceFrame, frame_id: str) -> RGBTrace:
+    faces = [
+        FaceSample(
+            face_id=face.face_id,
+            box=_box(face.box),
+            score=float(face.score),
+            rgb=np.array(face.rgb, np.float32),
+            patches=array("f", [level for patch in face.patches for level in patch]),
+            pixel_count=int(face.pixel_count),
+            clipped=float(face.clipped),
+            motion=float(face.motion),
+        )
+        for face in trace.faces
+    ]
+    background = np.array(trace.background, np.float32)
+    return RGBTrace(header=header(trace.stamp_ns, frame_id), faces=faces, background=background)
+
+
+def heart_rate_message(estimate: Estimate, frame_id: str) -> HeartRate:
+    return HeartRate(
+        header=header(estimate.stamp_ns, frame_id),
+        face_id=estimate.face_id,
+        bpm=float(estimate.bpm),
+        raw_bpm=float(estimate.raw_bpm),
+        confidence=float(estimate.confidence),
+        status=int(estimate.status),
+        snr_db=float(estimate.snr_db),
+        window_s=float(estimate.window_s),
+        box=_box(estimate.box),
+    )
+
+
+def params_message(estimate: Estimate, parameters: Parameters, frame_id: str) -> PRISMParams:
+    return PRISMParams(
+        header=header(estimate.stamp_ns, frame_id),
+        face_id=estimate.face_id,
+        alpha=float(parameters.alpha),
+        lambda_s3=float(parameters.lambda_s3),
+        band_hz=np.array(parameters.band_hz, np.float32),
+        concentration=float(parameters.concentration),
+        variation_bpm_per_s=float(parameters.variation_bpm_per_s),
+        objective=float(parameters.objective),
+        history_s=float(parameters.history_s),
+        adapted=bool(parameters.adapted),
+    )
+
+
+def wave_message(estimate: Estimate, frame_id: str) -> PulseWave:
+    return PulseWave(
+        header=header(estimate.stamp_ns, frame_id),
+        face_id=estimate.face_id,
+        sample_rate_hz=float(estimate.wave_rate_hz),
+        samples=array("f", estimate.wave.astype(np.float32).tobytes()),
+    )
+
+
+def _box(box: Box) -> FaceBox:
+    # A box comes from any publisher, and Humble's messages refuse the largest floats.
+    return FaceBox(
+        **{
+            name: float(value) if abs(value) < _LARGEST_FLOAT32 else np.nan
+            for name, value in zip(Box._fields, box, strict=True)
+        }
+    )

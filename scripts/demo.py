@@ -1,0 +1,133 @@
+"""Run a camera and both nodes as separate processes on this host, and print each heart rate."""
+
+import argparse
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import rclpy
+from ament_index_python.packages import get_package_prefix
+from prism_ros.msg import HeartRate, RGBTrace
+from rclpy.signals import SignalHandlerOptions
+
+from prism_ros.errors import InputError
+from prism_ros.nodes.config import CameraConfig
+from prism_ros.pulse.estimate import Status
+
+START_UP_S = 120.0
+DRAIN_S = 1.0  # for the last frames to pass through both nodes
+
+
+def parse_arguments() -> CameraConfig:
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument("video", nargs="?", default="", help="play this, not a simulated person")
+    parser.add_argument("--bpm", type=float, default=72.0, help="the simulated rate (default: 72)")
+    parser.add_argument("--seconds", type=float, default=25.0, help="how long (default: 25)")
+    try:
+        return CameraConfig(**vars(parser.parse_args()))
+    except InputError as error:
+        parser.error(str(error))
+
+
+def stay_on_this_host() -> None:
+    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+        os.environ.pop(name, None)
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if os.environ.get("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    os.environ["ROS_DOMAIN_ID"] = str(random.randint(215, 232))  # valid, and seldom used
+
+
+class Demo:
+    def __init__(self) -> None:
+        self.namespace = f"/demo_{os.getpid()}"
+        self.node = rclpy.create_node("demo", namespace=self.namespace)
+        self.node.create_subscription(HeartRate, "heart_rate", self.on_rate, 100)
+        self.node.create_subscription(RGBTrace, "rgb_trace", self.on_trace, 1000)
+        self.processes: list[subprocess.Popen[bytes]] = []
+        self.first_s: float | None = None
+        self.faces_seen = self.rates = 0
+
+    def run(self, camera: CameraConfig) -> int:
+        self.start("prism_node")
+        self.start("camera_node", video=camera.video, bpm=camera.bpm, seconds=camera.seconds)
+        deadline_s = time.monotonic() + START_UP_S
+        while not self.connected() and self.spin():
+            if time.monotonic() > deadline_s:
+                print("scripts/demo: the nodes did not start", file=sys.stderr)
+                return 1
+        self.start("face_roi_node")  # last, since the camera starts when this subscribes
+        while self.spin():
+            pass
+        deadline_s = time.monotonic() + DRAIN_S
+        while time.monotonic() < deadline_s:
+            self.spin()
+        status = next(filter(None, (process.poll() for process in self.processes)), 0)
+        if not status and not self.rates:
+            cause = "none could be trusted" if self.faces_seen else "no face was found"
+            print(f"No heart rate: {cause}. One takes about 10 s of video.", file=sys.stderr)
+        return status
+
+    def start(self, name: str, **parameters: object) -> None:
+        program = Path(get_package_prefix("prism_ros"), "lib", "prism_ros", name)
+        command = [str(program), "--ros-args", "-r", f"__ns:={self.namespace}"]
+        for key, value in parameters.items():
+            command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+        self.processes.append(subprocess.Popen(command))
+
+    def connected(self) -> bool:
+        listening = self.node.count_subscribers(f"{self.namespace}/rgb_trace") > 1
+        return listening and self.node.count_publishers(f"{self.namespace}/image") > 0
+
+    def spin(self) -> bool:
+        """Handle a message, and return whether every process still runs."""
+        rclpy.spin_once(self.node, timeout_sec=0.1)
+        return all(process.poll() is None for process in self.processes)
+
+    def stop(self) -> None:
+        for process in reversed(self.processes):
+            process.send_signal(signal.SIGINT)
+            process.wait()
+
+    def on_trace(self, message: RGBTrace) -> None:
+        self.faces_seen += len(message.faces)
+        if self.first_s is None:
+            self.first_s = seconds(message)
+
+    def on_rate(self, message: HeartRate) -> None:
+        if message.status == HeartRate.OK:
+            self.rates += 1
+            reading = f"{message.bpm:.1f} bpm  (confidence {message.confidence:.2f})"
+        else:
+            reading = Status(message.status).name.lower().replace("_", " ")
+        t_s = seconds(message) - (self.first_s or seconds(message))
+        print(f"{t_s:3.0f} s  face {message.face_id % 1_000_000}  {reading}", flush=True)
+
+
+def seconds(message: HeartRate | RGBTrace) -> float:
+    return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+
+
+def main() -> int:
+    camera = parse_arguments()
+    stay_on_this_host()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the nodes are stopped too
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    demo = Demo()
+    try:
+        return demo.run(camera)
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        demo.stop()
+        demo.node.destroy_node()
+        rclpy.shutdown()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
