@@ -67,7 +67,7 @@ class Analysis:
         if not saw_face:
             raise InputError(
                 f"no face was found in {playhead.frame_count} frames; "
-                "a face must be lit, uncovered and at least 40 pixels wide"
+                f"a face must be lit, uncovered and at least {self.face.min_face_px} pixels wide"
             )
         if not saw_colour:
             raise InputError("PRISM needs colour, and every face here is grey: use a colour camera")

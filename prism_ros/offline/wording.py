@@ -54,9 +54,11 @@ def details(estimates: Sequence[TimedEstimate]) -> list[str]:
     if good := [e for e in estimates if e.status is Status.OK]:
         last = good[-1]
         lines = [
-            f"ok rates: {_spread([e.bpm for e in good])}, from {good[0].t_s:.0f} s on",
+            f"ok rates: {_spread([e.bpm for e in good])}; the first at {good[0].t_s:.0f} s",
             f"latest: {last.bpm:.1f} bpm at {last.t_s:.0f} s, confidence {last.confidence:.2f}",
         ]
+        if last is not estimates[-1]:
+            lines[-1] += f"; since then: {status_name(estimates[-1].status)}"
     elif guesses_bpm := _unchecked(estimates):
         lines = [
             f"unchecked guesses: {_spread(guesses_bpm)}",
@@ -77,5 +79,5 @@ def _unchecked(estimates: Sequence[TimedEstimate]) -> list[float]:
 
 def _spread(rates_bpm: list[float]) -> str:
     if len(rates_bpm) == 1:
-        return f"{rates_bpm[0]:.1f} alone"
-    return f"median {median(rates_bpm):.1f}, range {min(rates_bpm):.1f} to {max(rates_bpm):.1f}"
+        return f"{rates_bpm[0]:.1f} bpm, in one window"
+    return f"median {median(rates_bpm):.1f} bpm, range {min(rates_bpm):.1f} to {max(rates_bpm):.1f}"

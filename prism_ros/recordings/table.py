@@ -86,14 +86,11 @@ def text_encoding(start: bytes) -> str:
 
 
 def _read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > MAX_BYTES
-            data = b"" if too_large else file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}); check the path") from None
-    if too_large or len(data) > MAX_BYTES:
+    size = path.stat().st_size
+    if size > MAX_BYTES:
         raise InputError(f"is over the limit of {MAX_BYTES // 2**20} MiB for a CSV; split it")
+    with path.open("rb") as file:
+        data = file.read(size)
     if max(data.count(b"\n"), data.count(b"\r")) > MAX_LINES:
         raise InputError(f"is over the limit of {MAX_LINES:,} lines for a CSV; split it")
     # A file cut off by power loss often ends in zeros.

@@ -61,8 +61,8 @@ class Video:
                 options={"protocol_whitelist": "file"},
                 metadata_errors="replace",
             )
-        except OSError as error:
-            raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+        except (FileNotFoundError, PermissionError):
+            raise  # these are FFmpegErrors too
         except av.FFmpegError:
             raise InputError(
                 "is not a readable video, bag or trace CSV; if it is one, it is damaged or its "
@@ -78,19 +78,19 @@ class Video:
     ) -> Iterator[av.VideoFrame]:
         """What can be decoded; damage becomes a warning."""
         size = max(container.size or 0, 1)
-        packets = damaged = 0
+        damaged, reached_s = False, 0.0
         try:
             for packet in container.demux(stream):
-                packets += packet.size > 0
+                reached_s = max(reached_s, _end_s(packet))
                 self.progress = max(self.progress, min((packet.pos or 0) / size, 1.0))
                 try:
                     yield from packet.decode()
                 except av.FFmpegError:
-                    damaged += 1
+                    damaged = True
         except av.FFmpegError:
-            damaged += 1
-        if damaged:
-            self.warnings.append("the video is damaged; the frames that can be decoded were used")
+            damaged = True
+        if damaged or reached_s < _stated_length_s(container, stream) - 1:
+            self.warnings.append("the video is cut off or damaged; what is readable was read")
 
 
 def read_video(path: str | os.PathLike[str]) -> Video:
@@ -115,10 +115,23 @@ def _unusable(container: av.container.InputContainer) -> str | None:
     return None
 
 
+def _end_s(packet: av.Packet) -> float:
+    return float(((packet.pts or packet.dts or 0) + (packet.duration or 0)) * packet.time_base)
+
+
+def _stated_length_s(container: av.container.InputContainer, stream: av.VideoStream) -> float:
+    """What the file's header promises, or 0 if it does not say."""
+    ticks = stream.frames if container.format.name == "avi" else stream.duration
+    if ticks and stream.time_base:
+        return float(ticks * stream.time_base)
+    # The container's length is that of its longest stream, which may be the sound.
+    return (container.duration or 0) / av.time_base if len(container.streams) == 1 else 0.0
+
+
 def _upright(picture: av.VideoFrame) -> Frame:
     turns = round(picture.rotation / 90) % 4  # anticlockwise, like numpy's
     layout = picture.format.name
-    if layout in ("yuv420p", "yuvj420p"):
+    if layout in ("yuv420p", "yuvj420p") and picture.planes[0].line_size > 0:
         return from_yuv420(
             *(_plane(plane, turns) for plane in picture.planes),
             bt709=picture.colorspace == _BT709,
@@ -127,7 +140,8 @@ def _upright(picture: av.VideoFrame) -> Frame:
     if layout.startswith(("gray", "mono", "ya")):
         raise NoColourError.about("a grey video")
     deep = picture.format.components[0].bits > 8
-    return from_rgb(np.rot90(picture.to_ndarray(format="rgb48le" if deep else "rgb24"), turns))
+    pixels = picture.to_ndarray(format="rgb48le" if deep else "rgb24", threads=1)
+    return from_rgb(np.rot90(pixels, turns))
 
 
 def _plane(plane: av.video.plane.VideoPlane, turns: int) -> np.ndarray:

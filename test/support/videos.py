@@ -18,7 +18,8 @@ def write_video(
     if options is None and codec == "libx264":
         options = {"crf": "10", "preset": "ultrafast"}
     clock = Fraction(1, fps) if path.suffix in (".avi", ".mpg") else CLOCK
-    with av.open(f"file:{path}", "w") as container:
+    index_first = {"movflags": "faststart"} if path.suffix == ".mp4" else {}
+    with av.open(f"file:{path}", "w", container_options=index_first) as container:
         stream = container.add_stream(codec, rate=fps, options=options)
         stream.pix_fmt, stream.codec_context.time_base, stream.thread_count = pix_fmt, clock, 1
         for name, value in tags.items():

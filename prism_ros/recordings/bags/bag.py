@@ -29,8 +29,8 @@ class Bag:
         counts = counts or sum((file.message_counts() for file in self._open_each()), Counter())
         if self._damaged and not counts:
             raise InputError("is damaged or cut off before its first message; nothing can be read")
-        self._topic = _choose(counts, topic)
-        self._count = counts[self._topic]
+        self.topic = _choose(counts, topic)
+        self._count = counts[self.topic]
 
     def __iter__(self) -> Iterator[tuple[int, Frame | TraceFrame]]:
         guard = StampGuard()
@@ -59,10 +59,10 @@ class Bag:
 
     def _messages(self) -> Iterator[tuple[int, int, Frame | TraceFrame]]:
         """Header stamp, record time and content of each usable message."""
-        name, kind = self._topic
+        name, kind = self.topic
         seen, dropped, cause = 0, 0, "the bag is damaged"
         for file in self._open_each():
-            for record_ns, data in file.messages(self._topic):
+            for record_ns, data in file.messages(self.topic):
                 seen += 1
                 self.progress = min(seen / self._count, 1.0)
                 try:

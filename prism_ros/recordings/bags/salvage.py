@@ -7,16 +7,16 @@ MCAP specification, the ROS 1 bag format 2.0 and rosbag2's SQLite schema.
 
 from __future__ import annotations
 
-import sqlite3
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from prism_ros.recordings.bags.compression import MAX_RECORD_BYTES, decompressed
+from prism_ros.recordings.bags.sqlite_pages import Pages
 from prism_ros.trace import NS_PER_S
 
 _MCAP_SCHEMA, _MCAP_CHANNEL, _MCAP_MESSAGE, _MCAP_CHUNK = 3, 4, 5, 6
@@ -115,17 +115,24 @@ def _ros1_fields(block: bytes) -> dict[bytes, bytes]:
 
 
 def scan_sqlite(path: Path) -> Iterator[Message]:
-    address = f"{path.absolute().as_uri()}?immutable=1"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
-        # Without this, SQLite refuses a file that is shorter than its header says.
-        database.execute("PRAGMA writable_schema = ON")
-        topics = {row[0]: row[1:] for row in database.execute("SELECT id, name, type FROM topics")}
-        for key, record_ns, data in database.execute(
-            "SELECT topic_id, timestamp, data FROM messages ORDER BY id"
-        ):
-            if key in topics and isinstance(record_ns, int) and isinstance(data, bytes):
-                name, kind = map(str, topics[key])
-                yield Message(name, kind, record_ns, data)
+    """A row's shape tells its table. The id column is the row's id, and is stored as null."""
+    topics: dict[int, tuple[str, str]] = {}
+    first_ids: dict[int, int] = {}  # of each page of messages
+    with path.open("rb") as file:
+        pages = Pages(file)
+        for leaf in pages.leaves():
+            for row_id, values in pages.rows(leaf):
+                match values:
+                    case [None, str(name), str(kind), "cdr", *_]:
+                        topics[row_id] = name, kind
+                    case [None, int(), int(), bytes()]:
+                        first_ids[leaf] = row_id
+                        break
+        for leaf in sorted(first_ids, key=first_ids.__getitem__):
+            for _, values in pages.rows(leaf):
+                match values:
+                    case [None, int(key), int(record_ns), bytes(data)] if key in topics:
+                        yield Message(*topics[key], record_ns, data)
 
 
 def _sized(block: bytes, offset: int) -> bytes:

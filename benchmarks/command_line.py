@@ -1,0 +1,148 @@
+"""Whole-process CPU and memory of `prism estimate`, as ratios measured in one run.
+
+    python benchmarks/command_line.py [--vitallens PYTHON] [--crf 18] [--keep FOLDER]
+
+PYTHON belongs to an environment of its own with `pip install vitallens==0.6.2`, which also needs
+the ffmpeg command. Only its local POS method is run: nothing is sent anywhere.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import multiprocessing
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+BPM, FPS, VIDEO_S, BAG_S, LONGER = 72, 30, 90, 30, 10
+
+DECODE = """
+import sys, av
+with av.open(sys.argv[1]) as video:
+    video.streams.video[0].thread_count = 1
+    for frame in video.decode(video=0):
+        pass
+"""
+VITALLENS = """
+import sys, vitallens
+(face,) = vitallens.VitalLens(method="pos", export_to_json=False)(sys.argv[1])
+print(face["vitals"]["heart_rate"]["value"])
+"""
+
+
+class Cost(NamedTuple):
+    cpu_s: float
+    peak_mb: float  # of the largest process alone, which flatters one that starts others
+    output: str
+
+
+def measure(*command: str | Path) -> Cost:
+    """Run a command as a user would, with no thread limits set for it."""
+    environment = {k: v for k, v in os.environ.items() if not k.endswith("_NUM_THREADS")}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=environment, cwd=ROOT
+    ) as child:
+        assert child.stdout
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"{command[0]} failed")
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output)
+
+
+def estimate(path: Path) -> Cost:
+    return measure(sys.executable, "-m", "prism_ros.cli", "estimate", path, "--csv", "-")
+
+
+def make_inputs(folder: Path, crf: int) -> None:
+    """A simulated video and bag, and each again ten times as long."""
+    sys.path[:0] = [str(ROOT), str(ROOT / "test")]
+    import av
+    from support.bags import image_records, write_bag
+    from support.videos import write_video
+
+    from prism_ros.simulation.scene import Scene
+
+    scene = Scene(bpm=BPM, fps=FPS, width=640, height=480, sway=0.02)
+    options = {"crf": str(crf), "preset": "veryfast"}
+    write_video(folder / "usual.mp4", scene.frames(VIDEO_S), options=options)
+    with av.open(str(folder / "long.mp4"), "w") as target:
+        for lap in range(LONGER):
+            with av.open(str(folder / "usual.mp4")) as source:
+                if lap == 0:
+                    stream = target.add_stream_from_template(source.streams.video[0])
+                for packet in source.demux(video=0):
+                    if packet.size:
+                        shift = round(lap * VIDEO_S / packet.time_base)
+                        packet.pts, packet.dts = packet.pts + shift, packet.dts + shift
+                        packet.stream = stream
+                        target.mux(packet)
+
+    # Five seconds hold a whole number of beats, so they repeat without a seam in the pulse.
+    lap_images = [rgb for _, rgb in Scene(bpm=BPM, fps=FPS, width=320, height=240).frames(5)]
+    for name, seconds in (("usual", BAG_S), ("long", LONGER * BAG_S)):
+        frames = ((i / FPS, lap_images[i % len(lap_images)]) for i in range(seconds * FPS))
+        write_bag(folder / name, image_records(frames, encoding="jpeg"))
+
+
+def report(folder: Path, repeats: int, vitallens: str | None) -> None:
+    video = folder / "usual.mp4"
+    rounds = [
+        (measure(sys.executable, "-c", DECODE, video), estimate(video)) for _ in range(repeats)
+    ]
+    decoding, ours = (sorted(costs)[repeats // 2] for costs in zip(*rounds, strict=True))
+    rows = list(csv.DictReader(ours.output.splitlines()))
+    rates_bpm = [float(row["bpm"]) for row in rows if row["bpm"]]
+    megabits = 8e-6 * video.stat().st_size / VIDEO_S
+    print(f"{VIDEO_S} s of simulated 640x480 H.264 at {megabits:.1f} Mbit/s, pulse {BPM} bpm")
+    median_bpm = statistics.median(rates_bpm or [float("nan")])
+    print(f"  read: {median_bpm:.1f} bpm, OK in {len(rates_bpm)} of {len(rows)} rows")
+    ratio("CPU, against decoding on one thread", ours.cpu_s, decoding.cpu_s, "s", "at most 2")
+
+    if vitallens:
+        theirs = measure(vitallens, "-c", VITALLENS, video)
+        print(f"  vitallens read: {float(theirs.output):.1f} bpm")
+        ratio("vitallens' CPU, against ours", theirs.cpu_s, ours.cpu_s, "s", "at least 3")
+        ratio("vitallens' memory, against ours", theirs.peak_mb, ours.peak_mb, "MB", "over 1")
+    else:
+        print("  vitallens: not measured; give --vitallens PYTHON")
+
+    print(f"{LONGER} times as long, against the usual length")
+    pairs = {"video": (estimate(folder / "long.mp4"), ours)}
+    pairs["JPEG bag"] = estimate(folder / "long"), estimate(folder / "usual")
+    for kind, (long, usual) in pairs.items():
+        ratio(f"{kind}, memory", long.peak_mb, usual.peak_mb, "MB", "about 1")
+        ratio(f"{kind}, CPU per lap", long.cpu_s / LONGER, usual.cpu_s, "s", "at most 1")
+
+
+def ratio(what: str, value: float, against: float, unit: str, target: str) -> None:
+    figures = f"{value:.2f} / {against:.2f} {unit}"
+    print(f"  {what}: {value / against:.2f}x ({figures}; target {target})", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--vitallens", metavar="PYTHON", help="an interpreter that has vitallens")
+    parser.add_argument("--crf", type=int, default=18, help="x264 quality; lower decodes slower")
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep and reuse the inputs")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (args.keep or Path(scratch)).resolve() / f"crf{args.crf}"
+        if not (folder / "long" / "metadata.yaml").exists():
+            folder.mkdir(parents=True)
+            # Elsewhere, because a child's peak memory starts from its parent's.
+            maker = multiprocessing.Process(target=make_inputs, args=(folder, args.crf))
+            maker.start()
+            maker.join()
+        report(folder, args.repeats, args.vitallens)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,124 @@
+import av
+import numpy as np
+import pytest
+from support.command import CLIP_BPM, CLIP_FPS, assert_reads, clip, prism_estimate
+from support.videos import write_video
+
+from prism_ros import api
+from prism_ros.recordings.video import read_video
+
+COLOURS = np.array([[(200, 140, 110), (40, 90, 200)], [(30, 180, 60), (240, 240, 20)]], np.uint8)
+CARD = COLOURS.repeat(24, axis=0).repeat(34, axis=1)  # a width that decoders pad
+
+
+def cards(count=3, image=CARD):
+    return [(index / 30, np.ascontiguousarray(image)) for index in range(count)]
+
+
+def first_colours(path):
+    _, frame = next(iter(read_video(path)))
+    assert (frame.height, frame.width) == CARD.shape[:2]
+    pixels = frame.rgb(0, 0, frame.width, frame.height)[12::24, 17::34]
+    return pixels / (257 if pixels.dtype == np.uint16 else 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "layout"),
+    [
+        ("plain.mp4", {}),
+        ("hd.mp4", {"colorspace": 1}),
+        ("full.mp4", {"color_range": 2}),
+        ("deep.mp4", {"pix_fmt": "yuv420p10le"}),
+        ("deep hd.mp4", {"pix_fmt": "yuv420p10le", "colorspace": 1}),
+        ("444.mkv", {"pix_fmt": "yuv444p"}),
+        ("webcam.avi", {"codec": "mjpeg", "pix_fmt": "yuvj422p", "color_range": 2}),
+        ("raw: 100%d.avi", {"codec": "rawvideo", "pix_fmt": "bgr24"}),
+    ],
+)
+def test_colours_come_back_whatever_the_pixel_format(tmp_path, name, layout):
+    path = write_video(tmp_path / name, cards(), **layout)
+    np.testing.assert_allclose(first_colours(path), COLOURS, atol=4)
+
+
+@pytest.mark.parametrize("pix_fmt", ["yuv420p", "yuv420p10le"])
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_a_rotation_tag_turns_the_frames_upright(tmp_path, turns, pix_fmt):
+    stored = cards(image=np.rot90(CARD, -turns))
+    path = write_video(tmp_path / "phone.mov", stored, pix_fmt=pix_fmt, rotation=90 * turns)
+    np.testing.assert_allclose(first_colours(path), COLOURS, atol=4)
+
+
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv", ".ts", ".avi"])
+def test_stamps_rise_evenly_through_b_frames(tmp_path, suffix):
+    path = write_video(tmp_path / f"b{suffix}", cards(20), options={"bf": "3"})
+    stamps_ns = [stamp_ns for stamp_ns, _ in read_video(path)]
+    np.testing.assert_allclose(np.diff(stamps_ns), np.full(19, 1e9 / 30), atol=1e6)
+
+
+def test_a_phone_video_is_read_upright_and_by_its_own_stamps(tmp_path):
+    # Sideways, 10 bits deep, and with every third frame missing after 4 s.
+    kept = [frame for i, frame in enumerate(clip()) if frame[0] < 4 or i % 3 != 1]
+    sideways = [(t_s, np.ascontiguousarray(np.rot90(rgb))) for t_s, rgb in kept]
+    path = write_video(tmp_path / "phone.mov", sideways, pix_fmt="yuv420p10le", rotation=-90)
+    result = api.estimate(path)
+    assert_reads(result, CLIP_BPM)
+    assert result.duration_s == pytest.approx(12, abs=0.1)
+    assert abs(result.estimates[-1].box.roll_rad) < 0.3
+
+
+@pytest.mark.parametrize("name", ["cut.mkv", "cut.mp4", "cut.avi"])
+def test_a_cut_off_video_gives_its_start_and_a_warning(tmp_path, name):
+    path = write_video(tmp_path / name, clip()[:60], fps=CLIP_FPS)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    video = read_video(path)
+    assert 20 < len(list(video)) < 40
+    assert "cut off or damaged" in video.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["whole.mkv", "whole.mp4", "whole.avi", "whole.ts"])
+def test_a_whole_video_gives_no_warning(tmp_path, name):
+    video = read_video(write_video(tmp_path / name, cards(40), options={"bf": "3"}))
+    assert (len(list(video)), video.warnings) == (40, [])
+
+
+def test_a_short_clip_says_so(tmp_path):
+    path = write_video(tmp_path / "short.mp4", clip()[: 3 * CLIP_FPS])
+    run = prism_estimate(path)
+    assert "only 3.0 s long" in run.err
+    assert "no reliable heart rate" in run.out
+    assert "at least 10 s" in prism_estimate(path, "--method", "paper").refusal
+
+
+def test_a_clip_with_no_face_says_so(tmp_path):
+    assert "no face" in prism_estimate(write_video(tmp_path / "wall.mp4", cards(30))).refusal
+
+
+@pytest.mark.parametrize("layout", [{"codec": "ffv1", "pix_fmt": "gray"}, {}], ids=["mono", "yuv"])
+def test_a_grey_video_says_that_colour_is_needed(tmp_path, layout):
+    grey = [(t_s, rgb[..., [1, 1, 1]].copy()) for t_s, rgb in clip()[:20]]
+    path = write_video(tmp_path / "grey.mkv", grey, **layout)
+    assert "PRISM needs colour" in prism_estimate(path).refusal
+
+
+def test_a_bare_stream_is_refused_for_its_frame_rate_would_be_a_guess(tmp_path):
+    path = write_video(tmp_path / "camera.h264", cards(30))
+    assert "no time stamps" in prism_estimate(path).refusal
+
+
+def test_files_that_are_no_video_are_named_for_what_they_are(tmp_path):
+    photo = write_video(tmp_path / "photo.png", cards(1), codec="png", pix_fmt="rgb24")
+    assert "still image" in prism_estimate(photo).refusal
+
+    with av.open(str(tmp_path / "sound.wav"), "w") as container:
+        stream = container.add_stream("pcm_s16le", rate=8000)
+        sound = av.AudioFrame.from_ndarray(np.zeros((1, 800), np.int16), layout="mono")
+        sound.sample_rate = 8000
+        container.mux(stream.encode(sound))
+    assert "no video" in prism_estimate(tmp_path / "sound.wav").refusal
+
+    (tmp_path / "noise.mp4").write_bytes(np.random.default_rng(0).bytes(5000))
+    assert "not a readable video" in prism_estimate(tmp_path / "noise.mp4").refusal
+
+
+def test_the_real_mit_video_reads_as_other_software_does(shared_data):
+    assert_reads(api.estimate(shared_data / "videos" / "mit_evm_face.mp4"), 52.7)
