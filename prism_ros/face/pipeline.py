@@ -76,7 +76,7 @@ class FacePipeline:
         for track in self.tracks:
             crowded = bool(self._overlapping(track.pose, track))
             track.follow(frame, self._locator, self._now_s, crowded)
-        ended = [track for track in self.tracks if track.ended]
+        ended = [track for track in self.tracks if track.ended or self._shares_a_face(track)]
         for track in ended:
             self.tracks.remove(track)
         for track in ended:  # someone else may be there now
@@ -104,6 +104,13 @@ class FacePipeline:
             self.tracks.remove(smallest)
         self.tracks.append(Track(self._next_id, frame, sighting, self.config.roi, self._now_s))
         self._next_id += 1
+
+    def _shares_a_face(self, track: Track) -> bool:
+        """Whether another track sees its own face in the same place, so that one must be wrong."""
+        return not track.hidden and any(
+            not other.hidden and abs(track.pose.to_face(other.pose.center)) < 0.3
+            for other in self._overlapping(track.pose, track)
+        )
 
     def _overlapping(self, pose: Pose, own: Track | None = None) -> list[Track]:
         """The other tracks whose faces may reach into the skin at `pose`."""

@@ -100,7 +100,7 @@ def _tiles(size: complex, scale: float, turn_deg: float) -> Iterator[tuple[Pose,
     rows, down = _row(scale * (sin * size.real + cos * size.imag) - trim_px)
     for offset in (complex(x, y) * turn / scale for x in across for y in down):
         outside_px = scale * max(abs(offset.real) - size.real / 2, abs(offset.imag) - size.imag / 2)
-        if outside_px < (cos + sin) * max(columns, rows) / 2 - OVERLAP_PX:
+        if outside_px <= max((cos + sin) * max(columns, rows) / 2 - OVERLAP_PX, 0):
             yield Pose(size / 2 + offset, turn / scale), Grid(columns, rows, 1)
 
 
