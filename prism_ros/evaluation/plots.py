@@ -63,7 +63,7 @@ def _agreement(axes: Axes, method: str, pool: Pool) -> None:
     axes.plot(mean_bpm[pool.answered], pool.error_bpm[pool.answered], ".", label="answered")
     if withheld.any():
         axes.plot(mean_bpm[withheld], pool.error_bpm[withheld], "x", color="0.5", label="withheld")
-        axes.legend(loc="lower left", fontsize="small")
+        axes.legend(loc="upper right", fontsize="small")
     if not pool.guessed.any():
         axes.set_title(f"{method}: no guess", fontsize="medium")
         return

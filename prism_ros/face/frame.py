@@ -43,6 +43,10 @@ class Frame(ABC):
         grey = self._grey(rows, columns)
         return grey if grey.dtype == np.uint8 else (grey >> 8).astype(np.uint8)
 
+    def halved(self, x0: int, y0: int, x1: int, y1: int) -> np.ndarray:
+        """Like `rgb`, the mean of each 2x2 pixels. The bounds must be even and inside the image."""
+        return _reduced(self.rgb(x0, y0, x1, y1), 2, 2)
+
     @abstractmethod
     def _rgb(self, rows: slice, columns: slice) -> np.ndarray: ...
 
@@ -102,8 +106,8 @@ class BayerFrame(Frame):
     def _from_cells(self, rows: slice, columns: slice, site: tuple[int, int]) -> np.ndarray:
         plane = self._mosaic[site[0] :: 2, site[1] :: 2]
         # An image of odd size ends in half a cell, which borrows from its neighbour.
-        lines = plane[np.minimum(_halved(rows), len(plane) - 1)]
-        return _native(lines.take(_halved(columns), axis=1, mode="clip"))
+        lines = plane[np.minimum(_half_indices(rows), len(plane) - 1)]
+        return _native(lines.take(_half_indices(columns), axis=1, mode="clip"))
 
 
 class YuvFrame(Frame):
@@ -117,6 +121,17 @@ class YuvFrame(Frame):
         self._half_height = u.shape[0] < y.shape[0]
         self._matrix = _yuv_to_rgb(bt709, full_range)
 
+    def halved(self, x0: int, y0: int, x1: int, y1: int) -> np.ndarray:
+        columns = slice(x0 // 2, x1 // 2)
+        chroma = [
+            plane[y0 // 2 : y1 // 2, columns]
+            if self._half_height
+            else _reduced(plane[y0:y1, columns], 1, 2)
+            for plane in (self._u, self._v)
+        ]
+        luma = _reduced(self._y[y0:y1, x0:x1], 2, 2)
+        return cv2.transform(cv2.merge([luma, *chroma]), self._matrix)
+
     def _rgb(self, rows: slice, columns: slice) -> np.ndarray:
         chroma = [self._chroma(plane, rows, columns) for plane in (self._u, self._v)]
         return cv2.transform(cv2.merge([self._y[rows, columns], *chroma]), self._matrix)
@@ -127,13 +142,13 @@ class YuvFrame(Frame):
     def _chroma(self, plane: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
         left = columns.start // 2
         plane = plane[:, left : (columns.stop + 1) // 2]
-        plane = plane[_halved(rows)] if self._half_height else plane[rows]
+        plane = plane[_half_indices(rows)] if self._half_height else plane[rows]
         if columns.step == 1:
             doubled = cv2.resize(plane, None, fx=2, fy=1, interpolation=cv2.INTER_NEAREST)
             return doubled[:, _shifted(columns, 2 * left)]
         if columns.step % 2 == 0:
             return plane[:, :: columns.step // 2][:, : _count(columns)]
-        return plane.take(_halved(columns) - left, axis=1)
+        return plane.take(_half_indices(columns) - left, axis=1)
 
 
 def looks_grey(rgb: np.ndarray) -> bool:
@@ -174,9 +189,13 @@ def _shifted(span: slice, origin: int) -> slice:
     return slice(span.start - origin, span.stop - origin, span.step)
 
 
-def _halved(span: slice) -> np.ndarray:
+def _half_indices(span: slice) -> np.ndarray:
     """Indices of the span's pixels in a plane of half the resolution."""
     return np.arange(span.start, span.stop, span.step) >> 1
+
+
+def _reduced(pixels: np.ndarray, across: int, down: int) -> np.ndarray:
+    return cv2.resize(pixels, None, fx=1 / across, fy=1 / down, interpolation=cv2.INTER_AREA)
 
 
 def _native(pixels: np.ndarray) -> np.ndarray:

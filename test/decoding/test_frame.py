@@ -43,6 +43,16 @@ def test_any_region_equals_that_part_of_the_whole_image(encoding):
         assert np.array_equal(frame.grey(x0, y0, x1, y1, step), whole_grey[part])
 
 
+@pytest.mark.parametrize("encoding", RAW)
+@pytest.mark.parametrize("region", [WHOLE, (6, 10, 32, 44), (62, 46, 64, 48)])
+def test_halving_averages_each_four_pixels(encoding, region):
+    frame = through(NOISE // 2 + 64, encoding, padding=3)
+    full, half = levels(frame.rgb(*region)), levels(frame.halved(*region))
+    means = full.reshape(len(full) // 2, 2, -1, 2, 3).mean(axis=(1, 3))
+    assert half.shape == means.shape
+    assert np.abs(half - means).max() <= 2.5
+
+
 @pytest.mark.parametrize("encoding", ["bgra8", "rgb16", "bayer_grbg8", "bayer_bggr16"])
 @pytest.mark.parametrize("step", [1, 5])
 def test_grey_is_green(encoding, step):
