@@ -20,7 +20,7 @@ Layout = Literal["csv", "ubfc-1", "ubfc-2", "pure"]
 _UBFC_REFERENCES: dict[str, Layout] = {"gtdump.xmp": "ubfc-1", "ground_truth.txt": "ubfc-2"}
 _UBFC_SETS = {"ubfc-1": "UBFC-rPPG-1", "ubfc-2": "UBFC-rPPG-2"}
 _UBFC_VIDEO = "vid.avi"
-_PURE_NAME = re.compile(r"\d\d-(\d\d)")  # person and condition
+_PURE_NAME = re.compile(r"\d\d-\d\d")  # person and condition
 _PURE_IMAGE = re.compile(r"Image(\d+)\.png")  # stamped in nanoseconds
 _PURE_CONDITIONS = {
     "01": "steady",
@@ -105,17 +105,24 @@ def _in_tree(root: Path) -> Iterator[Entry]:
 
 def _in_folder(folder: Path, files: list[str]) -> Iterator[Entry]:
     """Half a recording is an entry too, so that its absence is reported and not overlooked."""
+    if _PURE_NAME.fullmatch(folder.name) and any(map(_PURE_IMAGE.fullmatch, files)):
+        yield _pure_entry(folder)
     for path in sorted(folder / name for name in files if not name.startswith(".")):
         if layout := _UBFC_REFERENCES.get(path.name):
             yield Entry(layout, _UBFC_SETS[layout], "", _name(folder), folder / _UBFC_VIDEO, path)
         elif path.name == _UBFC_VIDEO and not _UBFC_REFERENCES.keys() & files:
             missing = folder / "ground_truth.txt"
             yield Entry("ubfc-2", _UBFC_SETS["ubfc-2"], "", _name(folder), path, missing)
-        elif path.suffix == ".json" and (match := _PURE_NAME.fullmatch(path.stem)):
-            condition = _PURE_CONDITIONS.get(match[1], match[1])
-            yield Entry("pure", "PURE", condition, path.stem, folder / path.stem, path)
+        elif path.suffix == ".json" and _PURE_NAME.fullmatch(path.stem):
+            yield _pure_entry(folder / path.stem)
         elif path.suffix.lower() in (".csv", ".tsv"):
             yield _trace_entry(path)
+
+
+def _pure_entry(images: Path) -> Entry:
+    number = images.name[-2:]
+    condition = _PURE_CONDITIONS.get(number, number)
+    return Entry("pure", "PURE", condition, images.name, images, images.with_suffix(".json"))
 
 
 def _trace_entry(path: Path) -> Entry:

@@ -1,5 +1,7 @@
 """RGB images packed as cameras publish them, written apart from the decoder they test."""
 
+import struct
+import zlib
 from functools import partial
 
 import cv2
@@ -40,6 +42,15 @@ def compress(rgb, codec="jpeg", quality=95):
     """A JPEG or PNG file of `rgb`, as bytes."""
     options = [cv2.IMWRITE_JPEG_QUALITY, quality] if codec == "jpeg" else []
     return cv2.imencode("." + codec, cv2.cvtColor(rgb, cv2.COLOR_RGB2BGR), options)[1].tobytes()
+
+
+def with_claimed_size(data, width, height):
+    """The JPEG or PNG from `compress`, with a valid header that states another size."""
+    if data.startswith(b"\x89PNG"):
+        header = b"IHDR" + struct.pack(">II", width, height) + data[24:29]
+        return data[:12] + header + struct.pack(">I", zlib.crc32(header)) + data[33:]
+    start = data.index(b"\xff\xc0") + 5
+    return data[:start] + struct.pack(">HH", height, width) + data[start + 4 :]
 
 
 def through(rgb, encoding, **layout):

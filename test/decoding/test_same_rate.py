@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from support.encodings import RAW, compress, through
+
+from prism_ros.face.decoding import decode_compressed, from_rgb
+from prism_ros.face.pipeline import FacePipeline
+from prism_ros.pulse.estimate import Status
+from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.simulation.person import Person
+from prism_ros.simulation.scene import Scene
+
+BPM = 87
+
+
+@pytest.fixture(scope="module")
+def images():
+    scene = Scene(fps=12, width=160, height=144, people=[Person(BPM, face_px=80)])
+    return list(scene.frames(13))
+
+
+def last_estimate(images, decode):
+    pipeline, monitor = FacePipeline(), PulseMonitor()
+    traces = (pipeline.process(decode(rgb), round(t_s * 1e9)) for t_s, rgb in images)
+    return [estimate for trace in traces for estimate in monitor.push(trace)][-1]
+
+
+@pytest.fixture(scope="module")
+def plain(images):
+    return last_estimate(images, from_rgb)
+
+
+@pytest.mark.parametrize("encoding", [*RAW, "jpeg", "png"])
+def test_every_encoding_gives_the_same_rate(images, plain, encoding):
+    layout = {"padding": 3, "is_bigendian": "a" in encoding}
+    estimate = last_estimate(images, lambda rgb: through(rgb, encoding, **layout))
+    assert (estimate.face_id, estimate.status) == (1, Status.OK)
+    assert estimate.bpm == pytest.approx(plain.bpm, abs=0.5)
+    assert estimate.bpm == pytest.approx(BPM, abs=1)
+
+
+def test_jpegs_that_lost_their_middle_and_still_decode_give_no_wrong_rate(images):
+    random = np.random.default_rng(0)
+
+    def lossy(rgb):
+        data = compress(rgb)
+        if random.random() < 0.05:
+            data = data[: random.integers(700, len(data) - 2)].rstrip(b"\xff") + data[-2:]
+        return decode_compressed(data, "jpeg")
+
+    estimate = last_estimate(images, lossy)
+    assert estimate.status is not Status.OK or estimate.bpm == pytest.approx(BPM, abs=2)
