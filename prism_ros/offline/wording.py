@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from math import isfinite, isnan
 from statistics import median
 
 from prism_ros.offline.results import Result, TimedEstimate
 from prism_ros.pulse.estimate import Status
 
-NOTICE = "Not a medical device. No rate never means no pulse: a camera cannot show that."
+NOTICE = "Not a medical device. A missing rate does not mean no pulse: no camera can show that."
 NO_ESTIMATES = "no face stayed in view for long enough to be measured"
 
 _SHOWN_ID_RANGE = 1_000_000  # the digits above tell a node's runs apart
@@ -73,8 +72,7 @@ def details(estimates: Sequence[TimedEstimate]) -> list[str]:
 
 
 def _unchecked(estimates: Sequence[TimedEstimate]) -> list[float]:
-    """The guesses of a method that has no test of quality, and so no confidence."""
-    return [e.raw_bpm for e in estimates if isfinite(e.raw_bpm) and isnan(e.confidence)]
+    return [e.raw_bpm for e in estimates if e.status is Status.UNCHECKED]
 
 
 def _spread(rates_bpm: list[float]) -> str:

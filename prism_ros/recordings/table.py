@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
@@ -30,10 +31,11 @@ _BYTE_ORDER_MARKS = (  # UTF-32's start with UTF-16's, so they come first
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _MISSING = {"", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "null", "none", "\\n"}
+_MISSING |= {"#div/0!", "#value!", "#num!", "#ref!"}  # a spreadsheet's failed formulas
 _PADDING = " \t\r\n\xa0\u200b\u202f\ufeff\x1a'\""
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.033: about one, or a thousand
 _DECIMAL_MARK = re.compile(r"[-+]?(?:[\d.,]*\d)?([.,])\d+(?:[eE][-+]?\d+)?")
-_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ ,.'\xa0\u202f\u2019])\d{3}(?:\2\d{3})*)([.,]\d*)?")
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ ,.'\u2019])\d{3}(?:\2\d{3})*)([.,]\d*)?")
 
 Row = tuple[int, list[str]]  # line number, cells
 
@@ -56,10 +58,15 @@ def read_table(path: Path, name_of: Callable[[str], str | None], needed: Collect
 
     rows = _rows(lines, delimiter, headings)
     opening = list(islice(rows, 200))
-    mark = _decimal_mark((row[i] for _, row in opening for i in places.values()), delimiter)
+    # A row of units under the header belongs to it.
+    if opening and any(_is_unit(opening[0][1][i], headings[i], name_of) for i in places.values()):
+        headings = [f"{a} {b}".strip() for a, b in zip(headings, opening.pop(0)[1], strict=True)]
+    shown = {i: _shown_mark(row[i] for _, row in opening) for i in places.values()}
+    usual = next(filter(None, shown.values()), "," if delimiter == ";" else ".")
+    marks = {place: mark or usual for place, mark in shown.items()}
     values = array("d")
     for line, row in chain(opening, rows):
-        for place in places.values():
+        for place, mark in marks.items():
             try:
                 values.append(_number(row[place], mark))
             except ValueError:
@@ -144,7 +151,7 @@ def _rows(lines: Iterator[tuple[int, str]], delimiter: str, headings: list[str])
                 raise InputError(f"line {number}: a quotation mark is never closed; remove it")
             line += " " + more[1]
         cells = [cell.strip(_PADDING) for cell in _cells(line, delimiter)]
-        is_comment = line.startswith("#") and cells[0].lower() not in _MISSING
+        is_comment = line.startswith(("#", "```")) and cells[0].lower() not in _MISSING
         if not any(cells) or is_comment or cells == headings:
             continue
         if any(cells[width:]):
@@ -159,23 +166,30 @@ def _opens_cell(line: str, delimiter: str) -> bool:
     return line.startswith('"') or delimiter + '"' in line
 
 
-def _decimal_mark(cells: Iterable[str], delimiter: str) -> str:
-    """One mark holds for a whole file, so that a thousands separator is never taken for it."""
+def _is_unit(cell: str, heading: str, name_of: Callable[[str], str | None]) -> bool:
+    return any(map(str.isalpha, cell)) and name_of(f"{heading} {cell}") is not None
+
+
+def _shown_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell in which it cannot be a thousands separator."""
     for cell in cells:
         number = _DECIMAL_MARK.fullmatch(cell[:64])
         if number and cell.count(number[1]) == 1 and not _EITHER_MARK.fullmatch(cell):
             return number[1]
-    return "," if delimiter == ";" else "."
+    return None
 
 
 def _number(cell: str, mark: str) -> float:
+    """`mark` is the column's decimal mark, which settles cells such as 1.033."""
     try:
         if mark == "." or "." not in cell:
-            return float(cell.replace(mark, ".").replace("\u2212", "-"))
+            return float(cell.replace(mark, "."))
     except ValueError:
         if cell.lower() in _MISSING:
             return nan
-    grouped = _GROUPED.fullmatch(cell)
-    if not grouped or grouped[2] == mark or (grouped[3] or mark)[0] != mark:
-        raise ValueError(cell)
-    return float(grouped[1].replace(grouped[2], "") + (grouped[3] or "").replace(mark, "."))
+    cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    if (grouped := _GROUPED.fullmatch(cell)) and grouped[2] != mark:
+        cell = cell.replace(grouped[2], "")
+    if mark != "." and "." in cell:
+        raise ValueError("one column has two decimal marks")
+    return float(cell.replace(mark, "."))

@@ -78,7 +78,8 @@ def _column_name(heading: str) -> str | None:
     if words == ["face", "id"]:
         return "face_id"
     name = _NAMES.get(words[0]) if words else None
-    has_unit = len(words) == 2 and name == "t" and words[1] in _UNIT_OF_WORD
+    units = {_UNIT_OF_WORD.get(word) for word in words[1:]}
+    has_unit = name == "t" and len(units) == 1 and None not in units
     return name if len(words) == 1 or has_unit else None
 
 

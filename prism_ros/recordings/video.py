@@ -78,10 +78,10 @@ class Video:
     ) -> Iterator[av.VideoFrame]:
         """What can be decoded; damage becomes a warning."""
         size = max(container.size or 0, 1)
-        damaged, reached_s = False, 0.0
+        damaged, last_tick = False, 0
         try:
             for packet in container.demux(stream):
-                reached_s = max(reached_s, _end_s(packet))
+                last_tick = max(last_tick, (packet.pts or packet.dts or 0) + (packet.duration or 0))
                 self.progress = max(self.progress, min((packet.pos or 0) / size, 1.0))
                 try:
                     yield from packet.decode()
@@ -89,6 +89,7 @@ class Video:
                     damaged = True
         except av.FFmpegError:
             damaged = True
+        reached_s = float(last_tick * (stream.time_base or 0))
         if damaged or reached_s < _stated_length_s(container, stream) - 1:
             self.warnings.append("the video is cut off or damaged; what is readable was read")
 
@@ -115,10 +116,6 @@ def _unusable(container: av.container.InputContainer) -> str | None:
     return None
 
 
-def _end_s(packet: av.Packet) -> float:
-    return float(((packet.pts or packet.dts or 0) + (packet.duration or 0)) * packet.time_base)
-
-
 def _stated_length_s(container: av.container.InputContainer, stream: av.VideoStream) -> float:
     """What the file's header promises, or 0 if it does not say."""
     ticks = stream.frames if container.format.name == "avi" else stream.duration
@@ -130,10 +127,10 @@ def _stated_length_s(container: av.container.InputContainer, stream: av.VideoStr
 
 def _upright(picture: av.VideoFrame) -> Frame:
     turns = round(picture.rotation / 90) % 4  # anticlockwise, like numpy's
-    layout = picture.format.name
-    if layout in ("yuv420p", "yuvj420p") and picture.planes[0].line_size > 0:
+    layout, planes = picture.format.name, picture.planes
+    if layout in ("yuv420p", "yuvj420p") and planes[0].line_size > 0:  # else stored bottom up
         return from_yuv420(
-            *(_plane(plane, turns) for plane in picture.planes),
+            *(_plane(plane, turns) for plane in planes),
             bt709=picture.colorspace == _BT709,
             full_range=picture.color_range == _FULL_RANGE or layout == "yuvj420p",
         )

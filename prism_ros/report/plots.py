@@ -14,7 +14,7 @@ from prism_ros.offline.wording import status_name
 from prism_ros.pulse.estimate import Status
 
 _OK, _GUESS, _TROUBLE, _INK = "#0b7a4b", "#8a93a0", "#c26a00", "#23507a"
-_STATUS_COLOURS = {Status.OK: _OK, Status.WARMING_UP: _GUESS}
+_STATUS_COLOURS = {Status.OK: _OK, Status.WARMING_UP: _GUESS, Status.UNCHECKED: _GUESS}
 _BINS_BPM = np.arange(24.0, 241.0)
 _MAX_COLUMNS = 1000  # of the spectrogram: about one per pixel
 

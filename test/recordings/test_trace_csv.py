@@ -1,4 +1,5 @@
 import random
+import re
 import subprocess
 import sys
 
@@ -52,6 +53,14 @@ SAVED_AS = {
     "newest first": "\n".join(["t,r,g,b", *CLEAN.splitlines()[:0:-1]]),
     "Unix time": text(t=T_S + 1_700_000_000.25),
     "named milliseconds": text("t_ms,r,g,b", MS),
+    "a row of units": text("t,r,g,b\n(ms),a.u.,a.u.,a.u.", MS),
+    "a decimal mark per column": re.sub(r"(?m)^(\d)\.", r"\1,", CLEAN.replace(",", ";")),
+    "full-width digits": CLEAN.replace("1", "\uff11").replace(".", "\uff0e"),
+    "a Markdown fence": f"```csv\n{CLEAN}```",
+    "points between thousands": text("t_ms;r;g;b", MS, "{t:_};{r};{g};{b}")
+    .replace(".", ",")
+    .replace("_", ".")
+    .replace("t.ms", "t_ms"),
     "named microseconds": text("time [µs],r,g,b", MS * 1000),
     "thousands separators": text("t_ms;r;g;b", MS, "{t:,};{r};{g};{b}"),
 }
@@ -79,7 +88,7 @@ def test_an_unnamed_unit_is_inferred_and_said(tmp_path, unit, per_ms, start_ms):
     assert f"read as {unit}seconds" in trace.warnings[0]
 
 
-@pytest.mark.parametrize("cell", ["nan", "NaN", "", "NA", "#N/A", "null", "inf"])
+@pytest.mark.parametrize("cell", ["nan", "NaN", "", "NA", "#N/A", "#DIV/0!", "null", "inf"])
 def test_a_missing_colour_means_no_face(tmp_path, cell):
     trace = read(tmp_path, CLEAN.replace(str(RGB[5, 1]), cell))
     assert np.isnan(trace.rgb[5]).all()
@@ -105,7 +114,8 @@ REFUSED = {
     "line 4: 'abc' in column 'r'": CLEAN.replace(str(RGB[2, 0]), "abc"),
     "line 2: '00:00:0.0'": text(row="00:00:{t},{r},{g},{b}"),
     "line 2 has 8 cells": CLEAN.replace(".", ","),
-    "line 4: '12,5'": CLEAN.replace(",", ";").replace(str(RGB[2, 0]), "12,5"),
+    "line 14: .* not a number like 12,5": CLEAN.replace(",", ";").replace(".", ",", 50),
+    "line 2: 'min'": text("t,r,g,b\nmin,,,"),
     "never closed": CLEAN.replace("\n1.0,", '\n1.0,"'),
     "advances by 1 per row": text(t=np.arange(60)),  # frame numbers
     "advances by 4 per row": text(t=np.arange(60) * 4),  # hundredths of a second
