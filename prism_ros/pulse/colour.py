@@ -1,9 +1,20 @@
-"""The colour of the pulse."""
+"""The colours that a rhythm on a face can have, as covariances of normalised R, G, B."""
 
 from __future__ import annotations
 
 import numpy as np
 
-# Relative pulse amplitude in R, G and B, each divided by its mean: de Haan and van Leest,
-# Physiological Measurement 35, 2014.
+# The pulse's relative amplitudes: de Haan and van Leest, Physiological Measurement 35, 2014.
 BLOOD = np.array([0.33, 0.77, 0.53])
+
+_BRIGHTNESS = np.ones((3, 3))
+_TINT = np.outer([1, 0, -1], [1, 0, -1])
+
+# Each beat also nods the head, which changes its brightness, and cameras differ in their filters.
+PULSE = np.outer(BLOOD, BLOOD) + 0.3**2 * _BRIGHTNESS + 0.08**2 * np.eye(3)
+
+# Lamps, shading and glare are warm or cold, but green lies between red and blue. In blood it leads.
+LIGHT = _BRIGHTNESS + 0.2**2 * _TINT + 0.03**2 * np.eye(3)
+
+# Beacons, screens and codecs can have any colour.
+ANY = np.eye(3)

@@ -3,50 +3,122 @@
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
+from prism_ros.pulse import confidence, diagnosis, evidence, projection, spectrum, witnesses
 from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.cues import CueMemory, Cues
 from prism_ros.pulse.estimate import Estimate, Parameters, Status
-from prism_ros.pulse.spline import smoothing_spline
-from prism_ros.trace import NO_BOX, NS_PER_S, FaceSample, Rgb
+from prism_ros.pulse.history import RATE_HZ, History, Window
+from prism_ros.pulse.tracker import RateTracker
+from prism_ros.trace import NO_BOX, FaceSample, Rgb
+
+MIN_GUESS_S = 4.0  # two beats of the slowest pulse
+MIN_ANSWER_S = 6.0  # three of them
+MIN_SEEN_SHARE = 0.7  # of a window: more gaps than that raise false peaks beside the true one
+RANGE_SLACK_BPM = 2.0  # so that a pulse at the very end of the range is not lost to noise
 
 
 class FaceEstimator:
-    """One face's recent colours, and the heart rate in them."""
+    """One face's recent colours, and the heart rate in them. Expects one `estimate` a second."""
 
     def __init__(self, face_id: int, config: PulseConfig) -> None:
-        self.face_id, self.config = face_id, config
-        self.last_seen_ns, self._box = 0, NO_BOX
-        self._samples: deque[tuple[int, Rgb]] = deque(maxlen=4096)
+        self.face_id = face_id
+        self.last_seen_ns = 0
+        self._config = config
+        self._box = NO_BOX
+        self._history = History(config.history_s + 1)
+        self._tracker = RateTracker(config.window_s)
+        self._cues = CueMemory(config.window_s)
+        self._parameters: Parameters | None = None
+        self._full_windows = 0
+        # The tracked rate of each non-overlapping window in the history.
+        self._rates_bpm: deque[float] = deque(maxlen=int(config.history_s // config.window_s))
 
     def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
         self.last_seen_ns, self._box = stamp_ns, sample.box
-        self._samples.append((stamp_ns, sample.rgb))
+        self._history.add(stamp_ns, sample, background)
 
     def lost(self, stamp_ns: int) -> Estimate:
         return Estimate(stamp_ns, self.face_id, Status.FACE_LOST, box=self._box)
 
     def estimate(self, end_ns: int) -> Estimate:
-        t = np.array([(stamp - end_ns) / NS_PER_S for stamp, _ in self._samples])
-        rgb = np.array([colour for _, colour in self._samples]) + 1e-6
-        span_s = min(-t[0], self.config.window_s)
-        if span_s < 5:
-            return Estimate(end_ns, self.face_id, Status.WARMING_UP, box=self._box)
-        grid = np.arange(-span_s, 0, 1 / 30)
-        even = np.column_stack([np.interp(grid, t, channel) for channel in rgb.T])
-        wave = (even / smoothing_spline(grid, even, 0.5) - 1) @ [0.7, -1, 0.3]
-        power = np.abs(np.fft.rfft(wave, 4096)) ** 2 + 1e-20
-        bpm = np.fft.rfftfreq(4096, 1 / 1800)
-        band = (bpm >= self.config.min_bpm) & (bpm <= self.config.max_bpm)
-        rate = float(bpm[band][power[band].argmax()])
-        share = float(power[abs(bpm - rate) < 6].sum() / power[band].sum())
-        confidence = min(share * 2, 0.99)
-        status = Status.OK if confidence >= self.config.min_confidence else Status.LOW_QUALITY
-        inside = float(power[band].sum() / power.sum())
-        band_hz = (self.config.min_bpm / 60, self.config.max_bpm / 60)
-        return Estimate(
-            end_ns, self.face_id, status if span_s > 9 else Status.WARMING_UP, rate, confidence,
-            10 * np.log10(share), span_s, self._box,
-            Parameters(0.3, 0.5, band_hz, inside, 0.0, -inside, 0.0, False), wave, 30.0,
-        )  # fmt: skip
+        window = self._history.window(end_ns, self._config.window_s)
+        # A face first seen a few frames late has a full window all the same.
+        full = window.length_s > self._config.window_s - 0.5
+        self._full_windows += full
+        blank = Estimate(
+            end_ns, self.face_id, Status.WARMING_UP, window_s=window.length_s, box=self._box
+        )
+        if window.length_s >= 2 and window.frame_rate_hz < diagnosis.MIN_FRAME_RATE_HZ:
+            return self._interrupt(replace(blank, status=Status.LOW_FRAME_RATE))
+        if window.seen_s < MIN_GUESS_S:
+            return self._interrupt(replace(blank, status=Status.LOW_QUALITY) if full else blank)
+
+        # Weigh every rate, leaving out bursts and the rhythms of light and motion.
+        colours = spectrum.normalised(window.rgb, spectrum.WIDE_LAMBDA_S3)
+        weights = spectrum.burst_weights(evidence.colour_axes(colours), window.seen)
+        amplitudes = spectrum.amplitudes(colours, weights)
+        flicker = witnesses.flicker(window, amplitudes, weights)
+        shake = witnesses.shake(window, weights)
+        found = evidence.weigh(amplitudes, suspect=flicker | shake)
+
+        # Follow the rate from window to window.
+        growing = self._full_windows <= 1
+        belief = self._tracker.update(found, growing)
+
+        # Read it off PRISM's pulse signal, with alpha and lambda adapted to this face.
+        parameters = self._adapt(window, end_ns, belief.median_bpm)
+        wave = projection.pulse_signal(window.rgb, parameters) * weights
+        rate_bpm, snr_db = projection.read_rate(wave, belief.median_bpm, parameters.lambda_s3)
+
+        # Decide whether to stand by it.
+        cues = self._cues.update(found, belief, rate_bpm, growing)
+        sound = _is_sound(cues, window, weights, rate_bpm, full)
+        probability = confidence.probability(cues, sound)
+        if sound and probability >= self._config.min_confidence:
+            status = Status.OK
+        else:
+            status = diagnosis.likely_cause(window, flicker, shake) if full else Status.WARMING_UP
+        return replace(
+            blank,
+            status=status,
+            raw_bpm=rate_bpm,
+            confidence=probability,
+            snr_db=snr_db,
+            parameters=parameters,
+            wave=wave,
+            wave_rate_hz=float(RATE_HZ),
+        )
+
+    def _adapt(self, window: Window, end_ns: int, rate_bpm: float) -> Parameters:
+        """Choose again each time a non-overlapping window ends, from the second one on."""
+        config = self._config
+        if self._full_windows % round(config.window_s) == 1:
+            self._rates_bpm.append(rate_bpm)
+            if len(self._rates_bpm) > 1:
+                history = self._history.window(end_ns, len(self._rates_bpm) * config.window_s)
+                self._parameters = projection.choose_parameters(history, self._rates_bpm, config)
+        return self._parameters or projection.starting_parameters(window, rate_bpm, config)
+
+    def _interrupt(self, estimate: Estimate) -> Estimate:
+        """Forget the rate, as this window cannot follow it."""
+        self._tracker = RateTracker(self._config.window_s)
+        self._cues = CueMemory(self._config.window_s)
+        self._rates_bpm.clear()
+        return estimate
+
+
+def _is_sound(cues: Cues, window: Window, weights: np.ndarray, rate_bpm: float, full: bool) -> bool:
+    return (
+        projection.MIN_BPM - RANGE_SLACK_BPM <= rate_bpm <= projection.MAX_BPM + RANGE_SLACK_BPM
+        and window.seen_s >= max(MIN_ANSWER_S, MIN_SEEN_SHARE * window.length_s)
+        and (full or confidence.can_answer_early(cues))
+        and confidence.stands_out(cues)
+        and confidence.is_blood(cues)
+        and confidence.is_current(cues)
+        and confidence.is_unrivalled(cues)
+        and not witnesses.patches_disagree(window, weights, rate_bpm)
+    )

@@ -39,3 +39,55 @@ def simulate_trace(
     # More blood absorbs more light.
     absorbed = amplitude * np.outer(pulse_shape(phase_cycles, second_harmonic), BLOOD / BLOOD[1])
     return t_s, np.array(SKIN_RGB) * (1 - absorbed + rng.normal(0, noise, absorbed.shape))
+
+
+def simulate_pulseless(
+    kind: str, seconds: float = 60.0, fps: float = 30.0, seed: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times (n,) and mean colours (n, 3) of a photograph, under one of `DISTURBANCES`.
+
+    The seed draws the noise level and the disturbance's size, pace and tint, over wide ranges.
+    """
+    rng = np.random.default_rng(seed)
+    t_s = np.arange(round(seconds * fps)) / fps
+    noise = rng.normal(0, 10 ** rng.uniform(-4, -2.7), (len(t_s), 3))
+    return t_s, np.array(SKIN_RGB) * np.exp(noise + DISTURBANCES[kind](t_s, rng))
+
+
+def _drift(t_s: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return np.cumsum(rng.normal(0, 10 ** rng.uniform(-4.3, -3), (len(t_s), 3)), axis=0)
+
+
+def _fluctuating_light(t_s: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    gain = np.exp(-((np.fft.rfftfreq(len(t_s), t_s[1]) / rng.uniform(0.4, 4)) ** 2))
+    level = np.fft.irfft(np.fft.rfft(rng.normal(size=len(t_s))) * gain, len(t_s))
+    return np.outer(level / level.std(), rng.choice(_TINTS)) * 10 ** rng.uniform(-3, -1.3)
+
+
+def _steps(t_s: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    stepping = rng.random((len(t_s), 1)) < t_s[1] / rng.uniform(1, 10)
+    exposure = rng.normal(0, 0.03, (len(t_s), 1))
+    white_balance = rng.normal(0, rng.choice([0, 0.01]), (len(t_s), 3))
+    return np.cumsum(stepping * (exposure + white_balance), axis=0)
+
+
+def _flicker(t_s: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    level = np.sin(2 * np.pi * rng.uniform(0.6, 3.3) * t_s)
+    if rng.random() < 0.3:
+        level = np.sign(level)
+    return np.outer(level, rng.choice(_TINTS)) * 10 ** rng.uniform(-4, -1.5)
+
+
+# White light twice, then a warm lamp, glare on skin, a red beacon and a blue one.
+_TINTS = np.array(
+    [[1, 1, 1], [1, 1, 1], [1.15, 1, 0.75], [0.75, 1, 1.17], [1, 0.2, 0.1], [0.1, 0.3, 1]]
+)
+
+# Each gives the change (n, 3) in the logarithm of the colours.
+DISTURBANCES: dict[str, Callable[[np.ndarray, np.random.Generator], np.ndarray]] = {
+    "white noise": lambda t_s, _: np.zeros((len(t_s), 3)),
+    "drifting channels": _drift,
+    "fluctuating light": _fluctuating_light,
+    "steps": _steps,
+    "periodic flicker": _flicker,
+}

@@ -1,0 +1,57 @@
+"""From cues to a probability of being right, and to the checks that an OK must pass."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from prism_ros.pulse.cues import Cues
+from prism_ros.pulse.odds import expit, logit
+
+# A logistic fit to `features`; benchmarks/reliability.py repeats it, leaving each person out too.
+WEIGHTS = np.array([0.5, 0.8, 0.1, 0.3])
+MAX_CONFIDENCE = 0.99  # too few people were tested to claim more
+DOUBTED_CONFIDENCE = 0.75  # the most that a rate which fails a check can have
+
+MIN_PRESENCE = -0.5  # the floor rises under a peak, so noise stays far below even odds
+MIN_BLOOD = 2.3  # ten to one
+CHANCE_CLUTTER = 0.3
+CLUTTER_COST = 5.0
+MAX_CLUTTER_COST = 9.0
+CLEAR_LINE = 5.0  # log odds that noise all but never reaches
+MIN_KEPT_SHARE = 0.5
+MAX_EARLY_HALF_RATIO = 0.35
+
+
+def features(cues: Cues) -> np.ndarray:
+    """A constant and three log odds, each held to the range in which it was fitted."""
+    return np.array([1, *np.clip([logit(cues.near_share), cues.presence, cues.blood], -5, 5)])
+
+
+def probability(cues: Cues, sound: bool) -> float:
+    """That the rate is less than 5 bpm off. It is `sound` if it passed every check."""
+    limit = MAX_CONFIDENCE if sound else DOUBTED_CONFIDENCE
+    return min(float(expit(WEIGHTS @ features(cues))), limit)
+
+
+def stands_out(cues: Cues) -> bool:
+    """From noise, and by more where codecs or machines put steady rhythms into the trace."""
+    clutter_cost = min(CLUTTER_COST * max(cues.clutter - CHANCE_CLUTTER, 0), MAX_CLUTTER_COST)
+    return cues.presence > MIN_PRESENCE + clutter_cost
+
+
+def is_blood(cues: Cues) -> bool:
+    return cues.blood > MIN_BLOOD
+
+
+def is_current(cues: Cues) -> bool:
+    """Seen in this very window, and not merely remembered."""
+    return cues.own > (0 if cues.kept_share > MIN_KEPT_SHARE else CLEAR_LINE)
+
+
+def is_unrivalled(cues: Cues) -> bool:
+    return cues.rival < max(CLEAR_LINE - 2, cues.own - 2)
+
+
+def can_answer_early(cues: Cues) -> bool:
+    """A short window is noisier, and can show a slow pulse's harmonic before the pulse itself."""
+    return cues.own > CLEAR_LINE + 2 and cues.half_ratio < MAX_EARLY_HALF_RATIO

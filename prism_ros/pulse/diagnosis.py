@@ -1,0 +1,35 @@
+"""Why a window gave no rate, in terms that an operator can act on."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from prism_ros.pulse.estimate import Status
+from prism_ros.pulse.history import Window
+
+MIN_FRAME_RATE_HZ = 7.5  # any lower, and a pulse of 220 bpm would pose as a slower one
+
+# These limits only name a cause. A face beyond them is still OK if its pulse is clear.
+DARK_LEVEL = 40.0  # of 255; an 8-bit step is then ten times the pulse
+GREY_SPREAD = 0.01  # between the channels, over their level
+CLIPPED_SHARE = 0.25
+SMALL_FACE_PX = 60.0
+FAST_WIDTHS_PER_S = 0.3
+
+
+def likely_cause(window: Window, flicker: np.ndarray, shake: np.ndarray) -> Status:
+    """`flicker` and `shake` (bins,) mark the rhythms found in the background and in the pose."""
+    level = float(window.rgb.max(axis=1).mean())
+    if level < DARK_LEVEL:
+        return Status.TOO_DARK
+    if window.clipped.mean() > CLIPPED_SHARE or level > 250:
+        return Status.CLIPPED
+    if np.ptp(window.rgb, axis=1).mean() < GREY_SPREAD * level:
+        return Status.NO_COLOUR
+    if shake.any() or window.motion.mean() > FAST_WIDTHS_PER_S:
+        return Status.MOTION
+    if flicker.any():
+        return Status.FLICKER
+    if window.pose[:, 2].mean() < SMALL_FACE_PX:
+        return Status.FACE_TOO_SMALL
+    return Status.LOW_QUALITY

@@ -1,0 +1,90 @@
+"""What one window says about each rate: is there a rhythm, and has it the colour of blood?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from prism_ros.pulse import colour, spectrum
+from prism_ros.pulse.odds import expit
+
+# Signal-to-noise ratios that a rhythm may have, and how likely each is beforehand.
+SNRS = np.array([2.5, 7.0, 25.0, 200.0, 2000.0])
+SNR_PRIOR = np.array([0.4, 0.3, 0.2, 0.07, 0.03])
+ANY_COLOUR_PRIOR = 0.1  # share of artefacts whose colour is not light's
+BEST_CANCELLATION = 0.02  # no camera is linear enough to cancel a disturbance further than this
+STRONG = 8.0  # log odds past which noise is ruled out, and more power adds little
+
+_GREEN_AND_DIFFERENCES = np.array([[0.0, 1, 0], [-1, 1, 0], [0, 1, -1]])
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Arrays (bins,) over `spectrum.BINS_BPM`."""
+
+    strength: np.ndarray  # log odds of a pulse against noise; not above 0 for an artefact
+    blood: np.ndarray  # log odds of a pulse against a rhythm of light or motion
+    amplitude: np.ndarray  # of the best-fitting pulse, relative to the skin's level
+
+
+def weigh(amplitudes: np.ndarray, suspect: np.ndarray) -> Evidence:
+    """The evidence in R, G, B `amplitudes` (3, bins); rhythms at `suspect` (bins,) do not count."""
+    whitened, whitening = _whiten(amplitudes)
+    pulse, light, other = _log_odds(
+        whitened, whitening, np.array([colour.PULSE, colour.LIGHT, colour.ANY])
+    )
+    artefact = np.logaddexp(light + np.log(1 - ANY_COLOUR_PRIOR), other + np.log(ANY_COLOUR_PRIOR))
+    blood = pulse - artefact
+    strength = np.minimum(pulse, STRONG) + STRONG / 2 * np.log(np.maximum(pulse / STRONG, 1))
+    # An artefact says nothing either way: a pulse may or may not lie under it.
+    credit = ~suspect * expit(blood + 1)
+    direction = (whitening @ colour.BLOOD).T
+    return Evidence(
+        strength=np.minimum(strength, strength * credit),
+        blood=blood,
+        amplitude=np.abs((direction * whitened).sum(axis=0)) / (direction**2).sum(axis=0),
+    )
+
+
+def colour_axes(colours: np.ndarray) -> np.ndarray:
+    """Green, green less red and green less blue (n, 3): a burst shows in at least one."""
+    return colours @ _GREEN_AND_DIFFERENCES.T
+
+
+def _whiten(amplitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Spectra (3, bins) whose noise is independent and of power 1, and the maps (bins, 3, 3)."""
+    axes = _GREEN_AND_DIFFERENCES @ amplitudes
+    power = np.abs(axes) ** 2
+    floor = spectrum.noise_floor(power)
+    # Every bin has about one vote on the noise's colour, so that a peak cannot cancel itself.
+    excess = np.maximum((power / floor).mean(axis=0) / 1.5, 1)
+    votes = axes / np.sqrt(np.exp(np.log(floor).mean(axis=0)) * excess)
+    covariance = (votes @ votes.conj().T).real
+    factor = np.linalg.cholesky(covariance + (1e-9 * covariance.trace() + 1e-12) * np.eye(3))
+    unmixing = np.linalg.inv(factor / factor.diagonal()) @ _GREEN_AND_DIFFERENCES
+
+    parts = unmixing @ amplitudes
+    floor = spectrum.noise_floor(np.abs(parts) ** 2)
+    noise = np.sqrt(np.maximum(floor, BEST_CANCELLATION**2 * floor[0]))
+    return parts / noise, unmixing / noise.T[:, :, None]
+
+
+def _log_odds(whitened: np.ndarray, whitening: np.ndarray, models: np.ndarray) -> np.ndarray:
+    """Log likelihood ratio (m, bins) of a Gaussian rhythm with each colour model (m, 3, 3)."""
+    shape = whitening @ models[:, None] @ whitening.swapaxes(1, 2)
+    shape /= np.trace(shape, axis1=2, axis2=3)[..., None, None]
+    a = shape.transpose(2, 3, 0, 1)[:, :, None] * SNRS[:, None, None]  # (3, 3, snrs, m, bins)
+    x, y, z = whitened
+    # I + a = L D L', written out: several times faster than a library call per bin.
+    d0 = 1 + a[0, 0]
+    l10, l20 = a[1, 0] / d0, a[2, 0] / d0
+    d1 = 1 + a[1, 1] - l10 * a[1, 0]
+    l21 = (a[2, 1] - l20 * a[1, 0]) / d1
+    d2 = 1 + a[2, 2] - l20 * a[2, 0] - l21**2 * d1
+    y_left = y - l10 * x
+    z_left = z - l20 * x - l21 * y_left
+    misfit = np.abs(x) ** 2 / d0 + np.abs(y_left) ** 2 / d1 + np.abs(z_left) ** 2 / d2
+    log_odds = (np.abs(whitened) ** 2).sum(axis=0) - misfit - np.log(d0 * d1 * d2)
+    best = log_odds.max(axis=0)
+    return best + np.log(np.tensordot(SNR_PRIOR, np.exp(log_odds - best), axes=1))

@@ -1,0 +1,97 @@
+"""PRISM's pulse signal, and the choice of its alpha and lambda."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from prism_ros.pulse import spectrum
+from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.estimate import Parameters
+from prism_ros.pulse.history import RATE_HZ, Window
+from prism_ros.pulse.spectrum import BINS_BPM
+
+MIN_BPM, MAX_BPM = 30.0, 220.0
+PEAK_HALF_WIDTH_BPM = 6.0  # a 10 s window's main lobe
+REACH_BPM = 4.0  # how far from the tracked rate the signal's own peak may lie
+VARIATION_WEIGHT = 1 / 3  # the paper's k
+STARTING_ALPHA, STARTING_LAMBDA_S3 = 0.3, 0.5  # suit most cameras, and pass the slowest pulse
+
+_BAND = (BINS_BPM >= MIN_BPM) & (BINS_BPM <= MAX_BPM)
+
+
+def starting_parameters(window: Window, rate_bpm: float, config: PulseConfig) -> Parameters:
+    """The grid's nearest point to the starting values, scored on `window`."""
+    alpha = min(config.alphas, key=lambda value: abs(value - STARTING_ALPHA))
+    lambda_s3 = min(config.lambdas_s3, key=lambda value: abs(value - STARTING_LAMBDA_S3))
+    return _best_alpha(window, [rate_bpm], [alpha], lambda_s3, adapted=False)
+
+
+def choose_parameters(
+    history: Window, rates_bpm: Sequence[float], config: PulseConfig
+) -> Parameters:
+    """Minimise k TV - C over the grid. `history` is cut into one window per tracked rate."""
+    choices = (
+        _best_alpha(history, rates_bpm, config.alphas, lambda_s3, adapted=True)
+        for lambda_s3 in config.lambdas_s3
+    )
+    return min(choices, key=lambda choice: choice.objective)
+
+
+def pulse_signal(rgb: np.ndarray, parameters: Parameters) -> np.ndarray:
+    """The paper's s (n,), negated so that it rises with blood volume."""
+    return -spectrum.normalised(rgb, parameters.lambda_s3) @ _axis(parameters.alpha)
+
+
+def read_rate(wave: np.ndarray, tracked_bpm: float, lambda_s3: float) -> tuple[float, float]:
+    """The rate in `wave` (n,) beside `tracked_bpm`, and its signal-to-noise ratio in dB."""
+    power = np.abs(spectrum.transform(wave - wave.mean())) ** 2 + 1e-30
+    distance_bpm = np.minimum(abs(BINS_BPM - tracked_bpm), abs(BINS_BPM - 2 * tracked_bpm))
+    inside = distance_bpm <= PEAK_HALF_WIDTH_BPM
+    snr_db = float(10 * np.log10(power[inside].sum() / power[_BAND & ~inside].sum()))
+
+    level = np.log(power / spectrum.baseline_gain(lambda_s3) ** 2)
+    reach = np.flatnonzero(np.abs(BINS_BPM[1:] - tracked_bpm) <= REACH_BPM) + 1
+    top = int(reach[level[reach].argmax()])
+    below, peak, above = level[top - 1 : top + 2]
+    if peak <= max(below, above):
+        return tracked_bpm, snr_db
+    return float(BINS_BPM[top] + (above - below) / (2 * (2 * peak - below - above))), snr_db
+
+
+def _best_alpha(
+    history: Window,
+    rates_bpm: Sequence[float],
+    alphas: Sequence[float],
+    lambda_s3: float,
+    adapted: bool,
+) -> Parameters:
+    count = len(rates_bpm)
+    size = len(history.rgb) // count
+    colours = spectrum.normalised(history.rgb, lambda_s3) * history.seen[:, None]
+    spectra = spectrum.transform(colours[-count * size :].reshape(count, size, 3).swapaxes(1, 2))
+    axes = np.array([_axis(alpha) for alpha in alphas])
+    power = np.abs(axes @ spectra) ** 2 + 1e-30  # (windows, alphas, bins)
+
+    # Only power at the tracked rate counts: the paper's C also rewards motion inside the band.
+    near = np.abs(BINS_BPM - np.array(rates_bpm)[:, None, None]) <= PEAK_HALF_WIDTH_BPM
+    concentration = ((power * near).sum(axis=2) / power.sum(axis=2)).mean(axis=0)
+    peaks_bpm = BINS_BPM[_BAND][power[..., _BAND].argmax(axis=2)]
+    variation = np.abs(np.diff(peaks_bpm, axis=0)).sum(axis=0) * RATE_HZ / max(count - 1, 1) / size
+    objective = VARIATION_WEIGHT * variation - concentration
+    best = int(objective.argmin())
+    return Parameters(
+        alpha=alphas[best],
+        lambda_s3=lambda_s3,
+        band_hz=(MIN_BPM / 60, MAX_BPM / 60),
+        concentration=float(concentration[best]),
+        variation_bpm_per_s=float(variation[best]),
+        objective=float(objective[best]),
+        history_s=count * size / RATE_HZ,
+        adapted=adapted,
+    )
+
+
+def _axis(alpha: float) -> np.ndarray:
+    return np.array([alpha - 1, 1, -alpha])

@@ -1,0 +1,96 @@
+"""Spectra of windows, and the noise floor under their peaks."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from prism_ros.pulse.history import RATE_HZ
+from prism_ros.pulse.spline import smoothing_spline
+
+# The bins of every spectrum. They reach past the heart's range so that its ends have a floor.
+BINS_BPM = np.arange(18, 301)
+
+WIDE_LAMBDA_S3 = 1.0  # a baseline stiff enough to leave the slowest pulse
+BURST_S = 0.5  # spans a beat: a shorter envelope would follow the pulse itself
+QUIET_SHARE = 0.3  # of a window, taken as its usual loudness: a burst may fill the rest
+TAPER_S = 0.5
+FLOOR_WIDTH = 0.45  # of the floor's kernel, in log frequency: far wider than a pulse's peak
+PEAK_CLIP = 3.0  # times the floor; noise passes it in one bin of twenty
+MIN_POWER = 1e-5**2  # a pulse is over ten times this amplitude; below it lies rounding
+
+
+def normalised(levels: np.ndarray, lambda_s3: float) -> np.ndarray:
+    """Each column of `levels` (n, k) as its relative departure from its spline baseline."""
+    baseline = _baseline(levels, lambda_s3)
+    # Beside a step from black, the baseline passes through zero.
+    return (levels - baseline) / np.maximum(baseline, 0.1 * np.abs(levels).mean(axis=0) + 1e-9)
+
+
+def detrended(values: np.ndarray) -> np.ndarray:
+    """Each column of `values` (n, k) less its slow baseline."""
+    return values - _baseline(values, WIDE_LAMBDA_S3)
+
+
+def burst_weights(signals: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """Weights (n,) that fall where `signals` (n, k) are louder than usual, and are 0 in gaps."""
+    # Smoothing first keeps noise far above the heart's range out of the envelope.
+    power = _smoothed(_smoothed(signals, 0.04) ** 2, BURST_S) + MIN_POWER
+    loudness = (power / np.quantile(power[seen], QUIET_SHARE, axis=0)).mean(axis=1)
+    # Between dividing by amplitude (0.5) and by variance (1), as the envelope is itself noisy.
+    return seen * np.maximum(loudness, 1) ** -0.75
+
+
+def amplitudes(signals: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Complex amplitudes (k, bins) of the sinusoids in `signals` (n, k), with no slow baseline."""
+    edge_s = np.minimum(np.arange(len(weights)), np.arange(len(weights))[::-1]) / RATE_HZ
+    tapered = weights * np.sin(np.pi / 2 * np.minimum(edge_s / TAPER_S + 0.03, 1)) ** 2
+    return transform(signals.T * (2 * tapered / tapered.sum())) / baseline_gain(WIDE_LAMBDA_S3)
+
+
+def transform(signals: np.ndarray) -> np.ndarray:
+    """The Fourier transform (..., bins) of `signals` (..., n)."""
+    return np.fft.rfft(signals, 60 * RATE_HZ)[..., BINS_BPM[0] : BINS_BPM[-1] + 1]
+
+
+def bin_of(rate_bpm: float) -> int:
+    """The index of the bin nearest to a rate."""
+    return min(max(round(rate_bpm) - int(BINS_BPM[0]), 0), len(BINS_BPM) - 1)
+
+
+def baseline_gain(lambda_s3: float) -> np.ndarray:
+    """The share (bins,) of a sinusoid's amplitude that is left after its baseline is removed."""
+    stiffness = lambda_s3 / RATE_HZ * (2 * np.pi * BINS_BPM / 60) ** 4
+    return stiffness / (1 + stiffness)
+
+
+def noise_floor(power: np.ndarray) -> np.ndarray:
+    """The mean power (k, bins) that noise alone would have in each bin of `power` (k, bins)."""
+    line_fit, average = _smoothers()
+    power = power + MIN_POWER
+    # A fit to the logarithm follows any slope and heeds peaks little; Euler's constant unbiases it.
+    floor = np.exp(np.log(power) @ line_fit + np.euler_gamma)
+    return floor * (np.minimum(power / floor, PEAK_CLIP) @ average) / (1 - np.exp(-PEAK_CLIP))
+
+
+def _baseline(values: np.ndarray, lambda_s3: float) -> np.ndarray:
+    return smoothing_spline(np.arange(len(values)) / RATE_HZ, values, lambda_s3)
+
+
+def _smoothed(values: np.ndarray, sigma_s: float) -> np.ndarray:
+    """Gaussian moving average down the columns of `values` (n, k), mirrored at the ends."""
+    mirrored = np.concatenate([values, values[::-1]])
+    gain = np.exp(-2 * (np.pi * sigma_s * np.fft.rfftfreq(len(mirrored), 1 / RATE_HZ)) ** 2)
+    return np.fft.irfft(np.fft.rfft(mirrored, axis=0) * gain[:, None], axis=0)[: len(values)]
+
+
+@cache
+def _smoothers() -> tuple[np.ndarray, np.ndarray]:
+    """Matrices (bins, bins) of a local straight-line fit and of a local mean."""
+    # The offset keeps the kernel several peaks wide at the slowest rates too.
+    place = np.log(BINS_BPM + 30)
+    offset = place[:, None] - place
+    kernel = np.exp(-0.5 * (offset / FLOOR_WIDTH) ** 2)
+    m0, m1, m2 = ((kernel * offset**order).sum(axis=0) for order in range(3))
+    return kernel * (m2 - m1 * offset) / (m0 * m2 - m1**2), kernel / m0
