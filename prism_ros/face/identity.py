@@ -12,9 +12,10 @@ from prism_ros.face.template import Match, Template
 from prism_ros.face.view import Pose, Viewer
 
 MOST_VIEWS = 8
-KNOWN = 0.8  # a view this like a stored one adds nothing
-STRANGER = 0.55  # nine in ten pairs of different faces are less alike than this
+KNOWN = 0.8  # good enough to try no further view
+STRANGER = 0.6  # over nine in ten pairs of different faces are less alike than this
 SAME_HEADING_WIDTHS = 0.07  # of the nose against eyes and mouth: about 15 degrees
+LIKENESS_PER_TURN = 4.0  # lost per further width of that
 
 
 class Identity:
@@ -25,7 +26,7 @@ class Identity:
         """Compare the face near `pose` with the stored views, and return the best fit."""
         matches = []
         for view in list(self._views):
-            matches.append(view[1].align(viewer, pose))
+            matches.append(view[1].find(viewer, pose, STRANGER))
             if matches[-1].likeness >= KNOWN:
                 self._views.remove(view)  # tried first next time, and forgotten last
                 self._views.appendleft(view)
@@ -33,17 +34,18 @@ class Identity:
         return max(matches, key=lambda match: match.likeness)
 
     def accepts(self, viewer: Viewer, sighting: Sighting) -> bool:
-        """Whether this can be the same face. If so, and it looks new, the view is stored."""
+        """Whether this can be the same face. A view from a new side is stored."""
         likeness = self.match(viewer, sighting.pose).likeness
         heading = _heading(sighting)
-        # A head turned a new way is unlike every stored view, whoever it belongs to.
-        comparable = any(abs(heading - seen) < SAME_HEADING_WIDTHS for seen, _ in self._views)
-        if comparable and likeness < STRANGER:
+        turn = min(abs(heading - seen) for seen, _ in self._views) - SAME_HEADING_WIDTHS
+        # A head turned a new way is less like every stored view, whoever it belongs to.
+        if likeness < STRANGER - LIKENESS_PER_TURN * max(turn, 0):
             return False
-        if likeness < KNOWN:
+        if turn > 0:  # storing every view would let small steps lead from one face to another
             self._views.appendleft((heading, Template(viewer, sighting.pose)))
         return True
 
 
 def _heading(sighting: Sighting) -> complex:
-    return complex(sighting.landmarks[2] - sighting.landmarks[[0, 1, 3, 4]].mean())
+    nose = sighting.landmarks[2] - sighting.landmarks[[0, 1, 3, 4]].mean()
+    return complex(nose.real, nose.imag / 2)  # its height tells of its length as much as of a nod

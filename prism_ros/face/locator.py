@@ -42,11 +42,10 @@ class Locator:
     def scan(self, frame: Frame, pose: Pose, grid: Grid) -> list[Sighting]:
         """Return the likely faces that are about upright in one view."""
         self.pixels_seen += grid.columns * grid.rows
-        rgb = Viewer(frame, reduction_for(pose, grid), most_averaged=2).view(pose, grid)
-        gain = min(max(WELL_EXPOSED / (cv2.mean(rgb)[1] + 1), 1.0), 8.0)
+        rgb = Viewer(frame, reduction_for(pose, grid), most_averaged=2).picture(pose, grid)
         return [
             _sighting(detection, pose, grid)
-            for detection in self._detector.detect(cv2.convertScaleAbs(rgb, alpha=gain))
+            for detection in self._detector.detect(_brightened(rgb))
             if detection.score >= self.likely_score
             and all(4 < side < 2 * max(grid.columns, grid.rows) for side in detection[2:4])
         ]
@@ -89,6 +88,17 @@ def levelled(frame: Frame, pose: Pose, reach_deg: int) -> Pose:
         return float(likeness) - abs(turn_deg) / 500  # with no clear best, stay
 
     return pose.turned(max(range(-reach_deg, reach_deg + 1, 6), key=symmetry))
+
+
+def _brightened(rgb: np.ndarray) -> np.ndarray:
+    """Lift the shadows of a dark picture without burning out a face that a lamp picks out."""
+    mean = cv2.mean(rgb)[1] + 1
+    if mean >= WELL_EXPOSED:
+        return rgb
+    white = max(float(rgb.max()), 32.0) + 2
+    gamma = min(max(math.log(WELL_EXPOSED / 255) / math.log(mean / white), 0.5), 1.0)
+    curve = 255 * np.minimum(np.arange(256) / white, 1) ** gamma
+    return cv2.LUT(rgb, curve.astype(np.uint8))
 
 
 def _sighting(detection: Detection, view: Pose, grid: Grid) -> Sighting:

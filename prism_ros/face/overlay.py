@@ -13,7 +13,7 @@ from prism_ros.face.frame import Frame
 from prism_ros.face.locator import HEIGHT_PER_WIDTH
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.face.track import Track
-from prism_ros.face.view import CHIP
+from prism_ros.face.view import CHIP, affine
 
 LONGEST_SIDE_PX = 1280  # larger images are thinned: a viewer gains nothing from them
 SHOWN_IDS = 1_000_000  # the digits above these only tell runs of a node apart
@@ -63,8 +63,7 @@ def _tint_skin(image: np.ndarray, track: Track, outline: np.ndarray, step: int) 
         return
     stride = track.pose.axis / CHIP.px_per_width / step
     corner = track.pose.center / step - stride * CHIP.middle - complex(x0 + 0.5, y0 + 0.5)
-    place = [[stride.real, -stride.imag, corner.real], [stride.imag, stride.real, corner.imag]]
-    share = cv2.warpAffine(0.3 * track.sampler.region, np.array(place), region.shape[1::-1])
+    share = cv2.warpAffine(0.3 * track.sampler.region, affine(stride, corner), region.shape[1::-1])
     tint = np.tile(np.array(SKIN_TINT, np.uint8), (*share.shape, 1))
     region[:] = cv2.blendLinear(region, tint, 1 - share, share)
 

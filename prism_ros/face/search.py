@@ -21,32 +21,35 @@ LEVEL_RATIO = 2.3
 COARSEST_PX = 160  # the longer side of the view that takes in the whole image
 TILE_PX = 320
 OVERLAP_PX = 48  # holds any face that the next coarser level misses
+UPRIGHT_PREFERENCE = 8
 
 PIXELS_PER_S = 400_000
 BUSY_SHARE = 0.25  # of that, while a face is being measured
 SAVED_PIXELS = 900_000  # a still scene saves up for one whole search of 640x480
 PIXELS_PER_FRAME = 90_000  # no further view is begun beyond this, so that no frame is held long
-UNCHANGED_S = (5.0, 30.0)  # between looks at a still view: with no face measured, and with one
+# An unchanged view is looked at again in case noise hid a face, but on a small part of that.
+UNCHANGED_SHARE = 0.03  # for each scale and roll
+LEAST_UNCHANGED_PIXELS = 60_000  # so that even the cheapest wait several seconds
 
 
 class Search:
     def __init__(self, frame: Frame, min_face_px: int, now_s: float) -> None:
         self._views: list[tuple[Pose, Grid]] = []
-        urgency = []
+        turn_pixels, preference = [], []  # per view: the work at its scale and roll
         for scale in _scales(max(frame.width, frame.height), min_face_px):
             for turn_deg in TURNS_DEG:
                 tiles = list(_tiles(complex(frame.width, frame.height), scale, turn_deg))
                 self._views += tiles
-                # Cheap levels come round sooner, and so do upright faces, the likeliest.
-                pixels = sum(grid.columns * grid.rows for _, grid in tiles)
-                urgency += [(8 if turn_deg == 0 else 1) / math.sqrt(pixels)] * len(tiles)
-        self._urgency = np.array(urgency)
+                turn_pixels += [sum(grid.columns * grid.rows for _, grid in tiles)] * len(tiles)
+                preference += [UPRIGHT_PREFERENCE if turn_deg == 0 else 1] * len(tiles)
+        self._urgency = np.array(preference) / np.sqrt(turn_pixels)  # cheap ones come round sooner
+        self._repeat_pixels = np.maximum(turn_pixels, LEAST_UNCHANGED_PIXELS) / UNCHANGED_SHARE
         self._centers = np.array([pose.center for pose, _ in self._views])
         self._radii = np.array(
             [pose.width * math.hypot(grid.columns, grid.rows) / 2 for pose, grid in self._views]
         )
-        self._seen_s = np.full(len(urgency), now_s - 1)
-        self._changed = np.ones(len(urgency), bool)
+        self._seen_s = np.full(len(self._views), now_s - 1)
+        self._changed = np.ones(len(self._views), bool)
         self._allowance = float(SAVED_PIXELS)
         self._now_s = now_s
         self._idle_until_s = now_s
@@ -62,13 +65,15 @@ class Search:
         self, frame: Frame, locator: Locator, now_s: float, busy: bool
     ) -> Iterator[Sighting]:
         """Yield likely faces from the views now due. Confirming them is charged here too."""
-        earned = (now_s - self._now_s) * PIXELS_PER_S * (BUSY_SHARE if busy else 1)
-        self._allowance = min(self._allowance + earned, SAVED_PIXELS)
+        rate = PIXELS_PER_S * (BUSY_SHARE if busy else 1)
+        self._allowance = min(self._allowance + rate * (now_s - self._now_s), SAVED_PIXELS)
         self._now_s = now_s
         spent = 0
         while now_s >= self._idle_until_s and spent < min(self._allowance, PIXELS_PER_FRAME):
             waited_s = now_s - self._seen_s
-            claims = waited_s * self._urgency * (self._changed | (waited_s > UNCHANGED_S[busy]))
+            claims = (
+                waited_s * self._urgency * (self._changed | (rate * waited_s > self._repeat_pixels))
+            )
             view = int(claims.argmax())
             if claims[view] == 0:
                 self._idle_until_s = now_s + 0.25

@@ -39,7 +39,9 @@ class Surroundings:
             for pose in poses:
                 self._free &= ~_on_person((self._points - pose.center) / pose.axis)
             self._enough = bool(self._free.mean() >= LEAST_SHARE)
-            if self._enough:
+            if elapsed_s == 0:  # the first frame: there is nothing yet to be continuous with
+                self._means = SteadyMeans(self._free.reshape(1, -1))
+            elif self._enough:
                 self._means.reweigh(self._free.reshape(1, -1), self._thumbnail, self._thumbnail)
         if not self._enough:
             return NO_COLOUR

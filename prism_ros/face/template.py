@@ -65,12 +65,16 @@ class Template:
                 break
         return Match(pose, likeness, seen)
 
-    def seek(self, viewer: Viewer, pose: Pose) -> Match:
-        """Find the best pose within the surroundings of `pose`, as after a jolt."""
+    def find(self, viewer: Viewer, pose: Pose, enough: float) -> Match:
+        """Align at `pose` or, if the likeness there is not enough, anywhere in its surroundings."""
+        near = self.align(viewer, pose)
+        if near.likeness >= enough:
+            return near
         around = local_contrast(viewer.view(pose, SURROUNDINGS))
         x, y = cv2.minMaxLoc(cv2.matchTemplate(around, self._weighted, cv2.TM_CCORR))[3]
         shift_px = complex(x, y) + CHIP.middle - SURROUNDINGS.middle
-        return self.align(viewer, pose.moved(shift_px / CHIP.px_per_width))
+        far = self.align(viewer, pose.moved(shift_px / CHIP.px_per_width))
+        return far if far.likeness > near.likeness else near
 
     def adapt(self, match: Match, share: float) -> None:
         """Take on a share of what was seen, since faces turn, talk and change their light."""

@@ -99,10 +99,7 @@ class Track:
 
     def _find(self, elapsed_s: float) -> Match | None:
         ahead = Pose(self.pose.center + self._velocity * min(elapsed_s, 0.1), self.pose.axis)
-        match = self._template.align(self._viewer, ahead)
-        if match.likeness >= SAME_FACE:
-            return match
-        match = max(match, self._template.seek(self._viewer, ahead), key=lambda m: m.likeness)
+        match = self._template.find(self._viewer, ahead, SAME_FACE)
         return match if match.likeness >= self._needed else None
 
     def _recover(self, locator: Locator, now_s: float) -> Match | None:

@@ -59,6 +59,7 @@ class Grid(NamedTuple):
 
 CHIP = Grid(36, 48, 36)  # the face's box, as it is tracked and sampled
 _CHIP_XY = CHIP.coordinates()
+_WARP = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
 
 
 def reduction_for(pose: Pose, grid: Grid) -> int:
@@ -71,27 +72,28 @@ class Viewer:
 
     def __init__(self, frame: Frame, reduction: int, most_averaged: int = 4) -> None:
         self.frame = frame
-        self._reduction = reduction
-        self.step = max(1, reduction // most_averaged)
+        # At least one shrunk pixel must fit in the image.
+        self._reduction = min(reduction, 1 << (min(frame.width, frame.height).bit_length() - 1))
+        self.step = max(1, self._reduction // most_averaged)
         self._bounds = (0, 0, 0, 0)  # of the pixels held, in shrunk pixels
         self._pixels = np.zeros((1, 1, 3), np.float32)
 
     def view(self, pose: Pose, grid: Grid) -> np.ndarray:
         """Return float32 (rows, columns, 3) on a 0-255 scale. The image's edge is drawn out."""
-        reduction = self._reduction
-        stride = pose.axis / (grid.px_per_width * reduction)
-        center = (pose.center - (reduction - self.step + 1) * (0.5 + 0.5j)) / reduction
-        self._hold(center, _reach(stride, grid))
-        corner = center - stride * grid.middle - complex(*self._bounds[:2])
-        return cv2.warpAffine(
-            self._pixels,
-            np.array(
-                ((stride.real, -stride.imag, corner.real), (stride.imag, stride.real, corner.imag))
-            ),
-            grid[:2],
-            flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
-            borderMode=cv2.BORDER_REPLICATE,
-        )
+        place = self._place(pose, grid)
+        if self._pixels.dtype != np.float32:
+            self._pixels = as_levels(self._pixels)
+        return cv2.warpAffine(self._pixels, place, grid[:2], None, _WARP, cv2.BORDER_REPLICATE)
+
+    def picture(self, pose: Pose, grid: Grid) -> np.ndarray:
+        """Return a view as uint8, on an even grey: streaks or black would disguise a cut face."""
+        place = self._place(pose, grid)
+        pixels = self._pixels
+        if pixels.dtype == np.uint16:
+            pixels = cv2.convertScaleAbs(pixels, alpha=1 / 257)
+        grey = (cv2.mean(pixels)[1],) * 3
+        picture = cv2.warpAffine(pixels, place, grid[:2], None, _WARP, cv2.BORDER_CONSTANT, grey)
+        return picture.astype(np.uint8, copy=False)
 
     def visible(self, pose: Pose) -> np.ndarray | None:
         """How far inside the image each pixel of a chip is, 0-1 (rows, columns); None if all."""
@@ -103,6 +105,14 @@ class Viewer:
         unit = self._reduction  # coarse, so that a calm face keeps getting the same answer
         return _visible(_rounded(offset, unit), _rounded(pose.axis, unit), half)
 
+    def _place(self, pose: Pose, grid: Grid) -> np.ndarray:
+        """Hold the pixels under a view, and return the map (2, 3) from it to them."""
+        stride = pose.axis / (grid.px_per_width * self._reduction)
+        first_center = (self._reduction - self.step + 1) * (0.5 + 0.5j)
+        center = (pose.center - first_center) / self._reduction
+        self._hold(center, _reach(stride, grid))
+        return affine(stride, center - stride * grid.middle - complex(*self._bounds[:2]))
+
     def _hold(self, center: complex, reach: complex) -> None:
         x0, y0, x1, y1 = self._covering(center, reach + 1 + 1j)
         left, top, right, bottom = self._bounds
@@ -110,23 +120,33 @@ class Viewer:
             return
         # The margin serves the next views, which are usually close by.
         self._bounds = self._covering(center, reach + 4 + 4j)
-        x0, y0, x1, y1 = (edge * self._reduction for edge in self._bounds)
-        pixels = self.frame.rgb(x0, y0, x1, y1, self.step)
-        for _ in range((self._reduction // self.step).bit_length() - 1):
-            if min(pixels.shape[:2]) > 1:  # OpenCV halves ten times faster than it quarters
-                pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-        self._pixels = as_levels(pixels)
+        region = [edge * self._reduction for edge in self._bounds]
+        if self.step == 1 < self._reduction:
+            pixels, reduction = self.frame.halved(*region), 2
+        else:
+            pixels, reduction = self.frame.rgb(*region, self.step), self.step
+        while reduction < self._reduction:  # OpenCV halves ten times faster than it quarters
+            pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+            reduction *= 2
+        self._pixels = pixels
 
     def _covering(self, center: complex, reach: complex) -> tuple[int, int, int, int]:
         """Bounds on a grid fixed to the image, never empty, so that edges do not shimmer."""
-        columns = max(1, self.frame.width // self._reduction)
-        rows = max(1, self.frame.height // self._reduction)
+        columns = self.frame.width // self._reduction
+        rows = self.frame.height // self._reduction
         low, high = center - reach, center + reach
         x0 = min(max(int(low.real), 0), columns - 1)
         y0 = min(max(int(low.imag), 0), rows - 1)
         x1 = min(max(int(high.real), x0) + 1, columns)
         y1 = min(max(int(high.imag), y0) + 1, rows)
         return x0, y0, x1, y1
+
+
+def affine(factor: complex, shift: complex) -> np.ndarray:
+    """The map from z to factor * z + shift, as OpenCV takes it: (2, 3)."""
+    return np.array(
+        ((factor.real, -factor.imag, shift.real), (factor.imag, factor.real, shift.imag))
+    )
 
 
 def as_levels(pixels: np.ndarray) -> np.ndarray:

@@ -11,15 +11,17 @@ import numpy as np
 from prism_ros.errors import InputError
 from prism_ros.face.detection import Detection
 
+MOST_NETWORKS = 16  # more than one camera needs; each holds a few megabytes
+
 
 class YuNetDetector:
-    sure_score = 0.8
+    sure_score = 0.75
 
     def __init__(self, weights: str = "") -> None:
         if not hasattr(cv2, "FaceDetectorYN"):
             raise InputError(f"YuNet needs OpenCV 4.8 or later, not {cv2.__version__}")
         self._weights = weights or str(_bundled_weights())
-        # A network for each input size, since resizing one costs as much as running it.
+        # A network for each input size, since resizing one costs as much as a close-up look.
         self._networks: dict[tuple[int, int], cv2.FaceDetectorYN] = {}
         try:
             self.detect(np.zeros((64, 64, 3), np.uint8))
@@ -32,6 +34,8 @@ class YuNetDetector:
     def detect(self, rgb: np.ndarray) -> list[Detection]:
         size = (rgb.shape[1], rgb.shape[0])
         if size not in self._networks:
+            if len(self._networks) >= MOST_NETWORKS:
+                self._networks.clear()
             self._networks[size] = cv2.FaceDetectorYN.create(
                 self._weights, "", size, self.sure_score / 2
             )

@@ -1,0 +1,58 @@
+"""The two real recordings, as they are and turned, shrunk or swayed in memory."""
+
+import math
+
+import av
+import cv2
+import pytest
+from support.scenes import assert_measured, assert_never_wrong, estimates_of, sightings, trace_of
+
+MIT, NABER = "mit_evm_face.mp4", "naber_rPPG_video.mp4"
+
+
+def pictures(shared_data, name, roll_deg=0, zoom=1, sway_px=0):
+    with av.open(shared_data / "videos" / name) as video:
+        for frame in video.decode(video=0):
+            rgb = frame.to_ndarray(format="rgb24")
+            if zoom != 1:
+                rgb = cv2.resize(rgb, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+            if roll_deg or sway_px:
+                height, width = rgb.shape[:2]
+                side = max(height, width)
+                roll = roll_deg + 0.2 * sway_px * math.sin(1.3 * frame.time)
+                place = cv2.getRotationMatrix2D((width / 2, height / 2), -roll, 1)
+                place[0, 2] += (side - width) / 2 + sway_px * math.sin(2.1 * frame.time)
+                place[1, 2] += (side - height) / 2 + sway_px * math.sin(7.5 * frame.time) / 2
+                rgb = cv2.warpAffine(rgb, place, (side, side), borderValue=(110, 110, 110))
+            yield frame.time, rgb
+
+
+@pytest.mark.parametrize(
+    ("roi", "changes"),
+    [("skin", {}), ("box", {}), ("skin", {"zoom": 0.15}), ("skin", {"zoom": 0.4, "sway_px": 10})],
+    ids=str,
+)
+def test_the_ten_second_clip_is_measured(shared_data, roi, changes):
+    trace = trace_of(pictures(shared_data, MIT, **changes), roi=roi)
+    assert [len(seen) for seen in sightings(trace).values()] == [len(trace)]
+    estimates = estimates_of(trace)
+    assert_measured(estimates, 52.7)
+    assert estimates[-1].bpm == pytest.approx(52.7, abs=3)
+
+
+@pytest.mark.parametrize("roll_deg", [65, 180])
+def test_a_real_face_lying_down_has_the_same_rate(shared_data, roll_deg):
+    trace = trace_of(pictures(shared_data, MIT, roll_deg, zoom=0.4))
+    assert [len(seen) > len(trace) - 15 for seen in sightings(trace).values()] == [True]
+    assert estimates_of(trace)[-1].raw_bpm == pytest.approx(52.7, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("roi", "changes"),
+    [("skin", {}), ("box", {}), ("skin", {"roll_deg": -100, "sway_px": 10})],
+    ids=str,
+)
+def test_the_hard_clip_keeps_one_id_and_gets_no_wrong_rate(shared_data, roi, changes):
+    trace = trace_of(pictures(shared_data, NABER, **changes), roi=roi)
+    assert [len(seen) > len(trace) - 15 for seen in sightings(trace).values()] == [True]
+    assert_never_wrong(estimates_of(trace), 59)
