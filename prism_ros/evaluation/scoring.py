@@ -19,14 +19,13 @@ from prism_ros.pulse.estimate import Estimate, Status
 from prism_ros.pulse.methods import WINDOW_METHODS
 from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.paper import PaperConfig
-from prism_ros.pulse.windows import MAX_REORDER_S, complete_windows
+from prism_ros.pulse.windows import complete_windows, jumps_back
 from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.reference import Reference, read_pure, read_ubfc_1, read_ubfc_2
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.trace import NO_COLOUR, NS_PER_S, TraceFrame, frames_from_arrays
 
-METHODS = ("prism", *WINDOW_METHODS)
 # A method without a quality test stands behind every rate that it gives.
 ANSWERS = (Status.OK, Status.UNCHECKED)
 
@@ -116,7 +115,7 @@ def _times_s(frames: list[TraceFrame]) -> np.ndarray:
 
 def _true_rates(t_s: np.ndarray, reference: Reference, warnings: list[str]) -> dict[float, float]:
     """The true rate of each window that has one, by the window's end."""
-    if (np.diff(t_s) < -MAX_REORDER_S).any():
+    if jumps_back(t_s).any():
         raise InputError("its time jumps back, so windows are ambiguous; split it there")
     count = complete_windows(np.unique(t_s), WINDOW_S)
     if count < 1:

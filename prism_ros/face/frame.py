@@ -12,11 +12,6 @@ from functools import cache
 import cv2
 import numpy as np
 
-# Compression leaves grey pixels a few levels of colour; dark skin in poor light has three times as
-# much. Below the brightness limit, on the same 0-255 scale, every colour is that close to grey.
-GREY_TOLERANCE = 3
-GREY_LEAST_BRIGHTNESS = 32
-
 
 class Frame(ABC):
     """An image that hands out regions [x0, x1) x [y0, y1), each cut to the image first.
@@ -149,19 +144,6 @@ class YuvFrame(Frame):
         if columns.step % 2 == 0:
             return plane[:, :: columns.step // 2][:, : _count(columns)]
         return plane.take(_half_indices(columns) - left, axis=1)
-
-
-def looks_grey(rgb: np.ndarray) -> bool:
-    """Whether pixels (h, w, 3) from `Frame.rgb` are a mono or infrared image sent as colour.
-
-    It reads at most 16 x 16 of them. Pixels too dark to tell do not count as grey.
-    """
-    sample = rgb[:: len(rgb) // 16 + 1, :: rgb.shape[1] // 16 + 1].reshape(-1, 3).astype(np.int32)
-    level = 257 if rgb.dtype == np.uint16 else 1
-    return bool(
-        sample.max(initial=0) >= GREY_LEAST_BRIGHTNESS * level
-        and np.abs(sample - sample[:, 1:2]).max() <= GREY_TOLERANCE * level
-    )
 
 
 @cache

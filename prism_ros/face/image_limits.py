@@ -73,8 +73,10 @@ def _check_jpeg(data: memoryview) -> None:
         else:
             height, width = struct.unpack_from(">HH", data, position + 5)
             check_size(width, height)
-            progressive = marker in _JPEG_PROGRESSIVE_MARKERS
-            if progressive and data.tobytes().count(b"\xff\xda") > _MAX_JPEG_SCANS:
+            rest = data[position:].tobytes()
+            if marker in _JPEG_PROGRESSIVE_MARKERS and rest.count(b"\xff\xda") > _MAX_JPEG_SCANS:
                 raise InputError(f"the JPEG image has over {_MAX_JPEG_SCANS} scans")
+            if rest.rfind(b"\xff\xd9") < 0:  # older OpenCV would decode the part that is there
+                raise InputError("the JPEG image is cut off: it has no end marker")
             return
     raise InputError("the JPEG image is broken: it has no frame header")

@@ -67,7 +67,7 @@ def pbv(rgb: np.ndarray, fps: float) -> np.ndarray:
     def combine(level: np.ndarray, passed: np.ndarray) -> np.ndarray:
         changes = passed / level.mean(axis=0)
         weights = np.linalg.pinv(changes.T @ changes, hermitian=True) @ BLOOD
-        return -changes @ weights * _ratio(1, np.linalg.norm(weights))
+        return -changes @ weights * _ratio(1, float(np.linalg.norm(weights)))
 
     return _overlap_add(combine, round(PBV_INTERVAL_S * fps), rgb, _band_passed(rgb, fps))
 

@@ -13,11 +13,10 @@ from typing import Any
 import numpy as np
 
 from prism_ros.pulse.estimate import Estimate, Parameters, Status
+from prism_ros.pulse.monitor import MAX_REORDER_NS, MIN_INTERVAL_NS
 from prism_ros.trace import NS_PER_S
 
 MAX_GAP_S = 1.0  # longer gaps are not interpolated over
-MAX_REORDER_S = 0.5  # a stamp further back than this means that the clock jumped
-MIN_INTERVAL_S = 0.001  # closer stamps are one exposure, sent twice
 MIN_COVERED = 0.8  # share of a window that must be seen; the face is often found a little late
 MIN_FPS = 6.0  # twice 180 bpm
 LEVELS = (1e-6, 1e6)  # a colour outside these cannot be divided by, or is no camera's
@@ -53,11 +52,16 @@ def estimate_windows(
     timed = np.abs(t_s) < 9e9  # nanoseconds must fit in 64 bits; also refuses NaN
     t_s, rgb = t_s[timed], rgb[timed]
     estimates: list[Estimate] = []
-    for run in _split(np.arange(len(t_s)), np.diff(t_s) < -MAX_REORDER_S):
-        _, first = np.unique(np.round(t_s[run] / MIN_INTERVAL_S), return_index=True)
+    for run in _split(np.arange(len(t_s)), jumps_back(t_s)):
+        _, first = np.unique(np.round(t_s[run] * NS_PER_S / MIN_INTERVAL_NS), return_index=True)
         if len(first) > 1:
             estimates += _estimate_run(t_s[run[first]], rgb[run[first]], method, window_s)
     return estimates
+
+
+def jumps_back(t_s: np.ndarray) -> np.ndarray:
+    """Whether each step (n - 1,) goes further back than reordered frames do."""
+    return np.diff(t_s) * NS_PER_S < -MAX_REORDER_NS
 
 
 def complete_windows(t_s: np.ndarray, window_s: float) -> int:

@@ -24,7 +24,7 @@ def read_ubfc_1(path: Path) -> Reference:
     """gtdump.xmp: a row per sample of milliseconds, rate, oxygen saturation and waveform."""
     with errors_name(path):
         rows = _read_numbers(path)
-        if rows.shape[1] != 4:
+        if rows.shape[1] < 4:
             raise InputError(f"has {rows.shape[1]} columns, but UBFC-rPPG's has 4")
         return Reference(rows[:, 0] / 1000, rows[:, 3], is_waveform=True)
 

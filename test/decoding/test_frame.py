@@ -3,8 +3,7 @@ import numpy as np
 import pytest
 from support.encodings import BAYER, PACKED, RAW, YUV, compress, pack_raw, through
 
-from prism_ros.face.decoding import decode_compressed, decode_raw, from_rgb, from_yuv420
-from prism_ros.face.frame import looks_grey
+from prism_ros.face.decoding import decode_compressed, decode_raw, from_yuv420
 
 WIDTH, HEIGHT = 64, 48
 WHOLE = (0, 0, WIDTH, HEIGHT)
@@ -116,15 +115,3 @@ def test_raw_images_are_viewed_in_place_and_cannot_be_written_to():
     region = decode_raw(data, **fields).rgb(4, 4, 20, 20)
     assert np.shares_memory(region, np.frombuffer(data, np.uint8))
     assert not region.flags.writeable
-
-
-@pytest.mark.parametrize("encoding", ["rgb8", "bgr16", "nv21", "jpeg"])
-def test_grey_sent_as_colour_is_noticed(encoding):
-    grey = NOISE[..., [1, 1, 1]]
-    assert looks_grey(through(np.ascontiguousarray(grey), encoding).rgb(*WHOLE))
-    assert not looks_grey(through(RAMPS, encoding).rgb(*WHOLE))
-
-
-@pytest.mark.parametrize("colour", [(0, 0, 0), (9, 8, 7), (40, 30, 26)])
-def test_darkness_and_dark_skin_are_not_taken_for_grey(colour):
-    assert not looks_grey(from_rgb(np.full((20, 20, 3), colour, np.uint8)).rgb(0, 0, 20, 20))

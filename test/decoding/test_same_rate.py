@@ -38,6 +38,12 @@ def test_every_encoding_gives_the_same_rate(images, plain, encoding):
     assert estimate.bpm == pytest.approx(BPM, abs=1)
 
 
+@pytest.mark.parametrize("encoding", ["bgr8", "bayer_rggb8", "nv21", "jpeg"])
+def test_grey_sent_as_colour_gets_the_status_that_says_so(images, encoding):
+    estimate = last_estimate(images, lambda rgb: through(rgb[..., [1, 1, 1]], encoding))
+    assert estimate.status is Status.NO_COLOUR
+
+
 def test_jpegs_that_lost_their_middle_and_still_decode_give_no_wrong_rate(images):
     random = np.random.default_rng(0)
 

@@ -9,7 +9,7 @@ import pytest
 from support.data_sets import write_trace, write_ubfc_2
 
 from prism_ros.cli.main import main
-from prism_ros.evaluation.scoring import METHODS
+from prism_ros.offline.analysis import METHODS
 
 
 @pytest.fixture
@@ -53,12 +53,14 @@ def test_parallel_and_serial_runs_agree(evaluate):
 
 
 def test_settings_reach_the_methods(evaluate):
-    def mae_bpm(method, *options):
+    def figure(name, method, *options):
         out = evaluate("lab/p1_gym.csv", "--methods", method, "--csv", "-", *options)[1]
-        return float(rows_of(out)[-1]["mae_bpm"])
+        return float(rows_of(out)[-1][name])
 
-    assert mae_bpm("paper") < 1 < mae_bpm("paper", "--paper-high-band-hz", "0.75,2")
-    assert mae_bpm("prism") < 1 < mae_bpm("prism", "--max-bpm", "120")
+    narrow = ["--paper-high-band-hz", "0.75,2"]
+    assert figure("mae_bpm", "paper") < 1 < figure("mae_bpm", "paper", *narrow)
+    assert figure("coverage", "prism") == 1
+    assert figure("coverage", "prism", "--min-confidence", "1") == 0
 
 
 def test_traces_are_kept_where_asked_and_not_when_refused(evaluate, tmp_path):
