@@ -1,6 +1,6 @@
 """Whole-process CPU and memory of `prism estimate`, as ratios measured in one run.
 
-    python benchmarks/command_line.py [--vitallens PYTHON] [--crf 18] [--keep FOLDER]
+    python benchmarks/command_line.py [--vitallens PYTHON] [--keep FOLDER]
 
 PYTHON belongs to an environment of its own with `pip install vitallens==0.6.2`, which also needs
 the ffmpeg command. Only its local POS method is run: nothing is sent anywhere.
@@ -21,16 +21,20 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 BPM, FPS, VIDEO_S, BAG_S, LONGER = 72, 30, 90, 30, 10
+# Decoding costs more with the bit rate, and the analysis does not, so one video would mislead.
+# At the first quality x264 smooths the sensor's noise away; at the second it keeps some.
+CRFS = (18, 12)
 
 DECODE = """
 import sys, av
 with av.open(sys.argv[1]) as video:
-    video.streams.video[0].thread_count = 1
+    video.streams.video[0].codec_context.thread_count = 1
     for frame in video.decode(video=0):
         pass
 """
 VITALLENS = """
-import sys, vitallens
+import logging, sys, vitallens
+logging.disable(logging.WARNING)
 (face,) = vitallens.VitalLens(method="pos", export_to_json=False)(sys.argv[1])
 print(face["vitals"]["heart_rate"]["value"])
 """
@@ -60,8 +64,8 @@ def estimate(path: Path) -> Cost:
     return measure(sys.executable, "-m", "prism_ros.cli", "estimate", path, "--csv", "-")
 
 
-def make_inputs(folder: Path, crf: int) -> None:
-    """A simulated video and bag, and each again ten times as long."""
+def make_inputs(folder: Path) -> None:
+    """Simulated videos and a bag, and one of each again ten times as long."""
     sys.path[:0] = [str(ROOT), str(ROOT / "test")]
     import av
     from support.bags import image_records, write_bag
@@ -70,11 +74,12 @@ def make_inputs(folder: Path, crf: int) -> None:
     from prism_ros.simulation.scene import Scene
 
     scene = Scene(bpm=BPM, fps=FPS, width=640, height=480, sway=0.02)
-    options = {"crf": str(crf), "preset": "veryfast"}
-    write_video(folder / "usual.mp4", scene.frames(VIDEO_S), options=options)
+    for crf in CRFS:
+        options = {"crf": str(crf), "preset": "veryfast"}
+        write_video(folder / f"crf{crf}.mp4", scene.frames(VIDEO_S), options=options)
     with av.open(str(folder / "long.mp4"), "w") as target:
         for lap in range(LONGER):
-            with av.open(str(folder / "usual.mp4")) as source:
+            with av.open(str(folder / f"crf{CRFS[0]}.mp4")) as source:
                 if lap == 0:
                     stream = target.add_stream_from_template(source.streams.video[0])
                 for packet in source.demux(video=0):
@@ -91,8 +96,7 @@ def make_inputs(folder: Path, crf: int) -> None:
         write_bag(folder / name, image_records(frames, encoding="jpeg"))
 
 
-def report(folder: Path, repeats: int, vitallens: str | None) -> None:
-    video = folder / "usual.mp4"
+def compare_speed(video: Path, repeats: int, vitallens: str | None) -> Cost:
     rounds = [
         (measure(sys.executable, "-c", DECODE, video), estimate(video)) for _ in range(repeats)
     ]
@@ -112,9 +116,12 @@ def report(folder: Path, repeats: int, vitallens: str | None) -> None:
         ratio("vitallens' memory, against ours", theirs.peak_mb, ours.peak_mb, "MB", "over 1")
     else:
         print("  vitallens: not measured; give --vitallens PYTHON")
+    return ours
 
+
+def compare_length(folder: Path, usual_video: Cost) -> None:
     print(f"{LONGER} times as long, against the usual length")
-    pairs = {"video": (estimate(folder / "long.mp4"), ours)}
+    pairs = {"video": (estimate(folder / "long.mp4"), usual_video)}
     pairs["JPEG bag"] = estimate(folder / "long"), estimate(folder / "usual")
     for kind, (long, usual) in pairs.items():
         ratio(f"{kind}, memory", long.peak_mb, usual.peak_mb, "MB", "about 1")
@@ -129,19 +136,19 @@ def ratio(what: str, value: float, against: float, unit: str, target: str) -> No
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--vitallens", metavar="PYTHON", help="an interpreter that has vitallens")
-    parser.add_argument("--crf", type=int, default=18, help="x264 quality; lower decodes slower")
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep and reuse the inputs")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        folder = (args.keep or Path(scratch)).resolve() / f"crf{args.crf}"
+        folder = (args.keep or Path(scratch)).resolve()
         if not (folder / "long" / "metadata.yaml").exists():
-            folder.mkdir(parents=True)
+            folder.mkdir(parents=True, exist_ok=True)
             # Elsewhere, because a child's peak memory starts from its parent's.
-            maker = multiprocessing.Process(target=make_inputs, args=(folder, args.crf))
+            maker = multiprocessing.Process(target=make_inputs, args=(folder,))
             maker.start()
             maker.join()
-        report(folder, args.repeats, args.vitallens)
+        costs = [compare_speed(folder / f"crf{q}.mp4", args.repeats, args.vitallens) for q in CRFS]
+        compare_length(folder, costs[0])
 
 
 if __name__ == "__main__":

@@ -1,10 +1,8 @@
-"""A camera's time: which clock to believe, and how far into a recording a stamp lies."""
+"""Which clock times a camera's frames: its own stamps, or their arrival if those are broken."""
 
 from __future__ import annotations
 
 from collections import deque
-
-from prism_ros.trace import NS_PER_S
 
 _STEPS = 12  # frames looked at: enough to tell a fault from a few duplicates
 _QUARTER = _STEPS // 4
@@ -15,9 +13,6 @@ FRAMES_TO_JUDGE = _STEPS + 1
 _SHORTEST_PERIOD_NS = 8_000_000
 _BROKEN_PACE = 0.2  # stamp time per arrival time
 _SOUND_PACE = 0.5
-
-_LONGEST_REORDER_NS = NS_PER_S // 2
-_LONGEST_GAP_NS = 3600 * NS_PER_S  # more is a clock being set, as when a robot finds the network
 
 
 class StampGuard:
@@ -55,38 +50,3 @@ class StampGuard:
             return short_ns < _SHORTEST_PERIOD_NS and short_ns <= _SOUND_PACE * arrival_step_ns
         long_ns = header_steps_ns[-_QUARTER]
         return long_ns < min(_SHORTEST_PERIOD_NS, _BROKEN_PACE * arrival_step_ns)
-
-
-class Playhead:
-    """Seconds since a recording's first frame, which go on counting when its clock jumps."""
-
-    def __init__(self) -> None:
-        self.origin_ns = 0  # the first frame's time, on the clock as it now runs
-        self.frame_count = 0
-        self.repeats = 0  # frames that were no later than one before them
-        self.jumps = 0
-        self._last_ns = 0
-        self._steps_ns: deque[int] = deque(maxlen=_STEPS)
-
-    @property
-    def duration_s(self) -> float:
-        """Up to the end of the latest frame, which lasts one period."""
-        return (self._last_ns + self._period_ns() - self.origin_ns) / NS_PER_S
-
-    def advance(self, stamp_ns: int) -> None:
-        step_ns = stamp_ns - self._last_ns
-        self.frame_count += 1
-        if self.frame_count == 1:
-            self.origin_ns = stamp_ns
-        elif not -_LONGEST_REORDER_NS <= step_ns <= _LONGEST_GAP_NS:
-            self.origin_ns += step_ns - self._period_ns()
-            self.jumps += 1
-        elif step_ns > 0:
-            self._steps_ns.append(step_ns)
-        else:
-            self.repeats += 1
-            return
-        self._last_ns = stamp_ns
-
-    def _period_ns(self) -> int:
-        return sorted(self._steps_ns)[(len(self._steps_ns) - 1) // 2] if self._steps_ns else 0

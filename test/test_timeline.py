@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from prism_ros.timeline import FRAMES_TO_JUDGE, Playhead, StampGuard
+from prism_ros.offline.playhead import Playhead
+from prism_ros.timeline import FRAMES_TO_JUDGE, StampGuard
 
 S = 10**9
 EPOCH = 1_700_000_000 * S

@@ -24,9 +24,9 @@ INPUT_COLUMN = "input"  # the last one, with several inputs
 def summary(name: str, result: Result, method: str) -> str:
     lines = [f"{printable(name)}: {wording.describe_recording(result, method)}"]
     faces = result.by_face()
-    for face_id, estimates in faces.items():
-        lines.append(f"  {wording.face_name(face_id, faces)}: {wording.headline(estimates)}")
-        lines += [f"    {line}" for line in wording.details(estimates)]
+    for face_id, face_name in wording.face_names(faces).items():
+        lines.append(f"  {face_name}: {wording.headline(faces[face_id])}")
+        lines += [f"    {line}" for line in wording.details(faces[face_id])]
     if not faces:
         lines.append(f"  {wording.NO_ESTIMATES}")
     return "\n".join(lines)

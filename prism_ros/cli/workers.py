@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -62,17 +63,21 @@ def _start(
     job: Callable[[str, Progress], T], name: str
 ) -> tuple[Connection, multiprocessing.Process]:
     ours, theirs = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.Process(target=_work, args=(job, name, theirs), daemon=True)
+    process = multiprocessing.Process(target=_work, args=(job, name, ours, theirs), daemon=True)
     process.start()
     theirs.close()  # so that the worker's death reads as the pipe's end
     return ours, process
 
 
-def _work(job: Callable[[str, Progress], T], name: str, pipe: Connection) -> None:
+def _work(
+    job: Callable[[str, Progress], T], name: str, parents: Connection, pipe: Connection
+) -> None:
     """Send shares done as floats, then the outcome in a tuple."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, by ending its workers
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # unwinding removes temporary files
-    pipe.send((_attempt(job, name, lambda share: pipe.send(float(share))),))
+    parents.close()  # so that the parent's death breaks the pipe, and ends this process too
+    with suppress(BrokenPipeError):
+        pipe.send((_attempt(job, name, lambda share: pipe.send(float(share))),))
 
 
 def _receive(pipe: Any, process: multiprocessing.Process, name: str) -> Any:

@@ -12,12 +12,12 @@ import numpy as np
 from prism_ros.errors import InputError
 from prism_ros.face.config import FaceConfig
 from prism_ros.offline.estimators import Live, Windowed
+from prism_ros.offline.playhead import Playhead
 from prism_ros.offline.results import Result, TimedEstimate
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.methods import WINDOW_METHODS
 from prism_ros.pulse.paper import PaperConfig
 from prism_ros.recordings.recording import Recording
-from prism_ros.timeline import Playhead
 from prism_ros.trace import TraceFrame
 
 if TYPE_CHECKING:
@@ -74,8 +74,8 @@ class Analysis:
         warnings = [*recording.warnings, *_stamp_warnings(playhead)]
         if round(playhead.duration_s, 1) < estimator.window_s:
             too_short = (
-                f"is only {playhead.duration_s:.1f} s long, which is too short: "
-                f"record at least {estimator.window_s:g} s"
+                f"is only {playhead.duration_s:.1f} s long, too short for a full window of "
+                f"{estimator.window_s:g} s; record for longer"
             )
             if not estimates:
                 raise InputError(too_short)

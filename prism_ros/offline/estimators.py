@@ -56,36 +56,37 @@ class Windowed:
         return estimates
 
     def finish(self) -> list[TimedEstimate]:
-        t_s = np.array(self._t_s)
-        estimates = [
-            _timed(
-                replace(e, face_id=face_id, stamp_ns=e.stamp_ns + self._origin_ns), self._origin_ns
-            )
-            for face_id, rows in self._samples.items()
-            for e in self._estimate_face(t_s, np.reshape(rows, (-1, 4 + len(Box._fields))))
-        ]
+        t_s, origin_ns = np.array(self._t_s), self._origin_ns
+        latest_s = np.maximum.accumulate(t_s)  # sorted, even where the stamps are not quite
+        estimates = []
+        for face_id, rows in self._samples.items():
+            samples = np.reshape(rows, (-1, 4 + len(Box._fields)))
+            seen = samples[:, 0].astype(int)
+            for found in self._method(
+                *self._trace(t_s, latest_s, seen, samples[:, 1:4]), self._config
+            ):
+                last = max(latest_s[seen].searchsorted(found.stamp_ns / NS_PER_S) - 1, 0)
+                box, stamp_ns = Box(*samples[last, 4:].tolist()), found.stamp_ns + origin_ns
+                estimates.append(replace(found, stamp_ns=stamp_ns, face_id=face_id, box=box))
         self._t_s, self._samples = array("d"), {}
-        return sorted(estimates, key=lambda estimate: estimate.stamp_ns)
+        return [_timed(e, origin_ns) for e in sorted(estimates, key=lambda e: e.stamp_ns)]
 
-    def _estimate_face(self, t_s: np.ndarray, samples: np.ndarray) -> list[Estimate]:
-        """Estimates for the windows that a face's `samples` (m, 9) touch, of all frames (n,)."""
-        seen = samples[:, 0].astype(int)
-        seen_s = t_s[seen]
-        # All faces share one grid of windows, which counts from the first frame.
-        first, last = (
-            np.clip([seen_s.min(), seen_s.max()], t_s[0], None) - t_s[0]
-        ) // self.window_s
+    def _trace(
+        self, t_s: np.ndarray, latest_s: np.ndarray, seen: np.ndarray, seen_rgb: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Times (k,) and colours (k, 3) of the windows that hold the frames numbered `seen` (m,).
+
+        All faces share one grid of windows, which counts from the first of all frames (n,).
+        """
+        first, last = (latest_s[seen[[0, -1]]] - t_s[0]) // self.window_s
         start_s, end_s = t_s[0] + self.window_s * np.array([first, last + 1])
-        rgb = np.full((len(t_s), 3), np.nan)
-        rgb[seen] = samples[:, 1:4]
-        inside = (t_s >= start_s) & (t_s < end_s)
-        t_s, rgb = t_s[inside], rgb[inside]
-        if len(t_s) and t_s[0] > start_s:
-            t_s, rgb = np.insert(t_s, 0, start_s), np.insert(rgb, 0, np.nan, axis=0)
-        estimates = self._method(t_s, rgb, self._config)
-        latest = seen_s.searchsorted([e.stamp_ns / NS_PER_S for e in estimates]) - 1
-        boxes = samples[latest.clip(0), 4:].tolist()
-        return [replace(e, box=Box(*box)) for e, box in zip(estimates, boxes, strict=True)]
+        start = min(latest_s.searchsorted(start_s), seen[0])
+        stop = max(latest_s.searchsorted(end_s), seen[-1] + 1)
+        t_s, rgb = t_s[start:stop], np.full((stop - start, 3), np.nan)
+        rgb[seen - start] = seen_rgb
+        if t_s[0] > start_s:  # a method's windows count from its first row
+            return np.insert(t_s, 0, start_s), np.insert(rgb, 0, np.nan, axis=0)
+        return t_s, rgb
 
 
 def _timed(estimate: Estimate, origin_ns: int) -> TimedEstimate:

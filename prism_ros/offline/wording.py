@@ -30,11 +30,11 @@ def status_name(status: Status) -> str:
     return status.name.lower()
 
 
-def face_name(face_id: int, all_ids: Collection[int]) -> str:
-    """The short id that the nodes show, unless another face has it too."""
-    short = face_id % _SHOWN_ID_RANGE
-    alike = sum(other % _SHOWN_ID_RANGE == short for other in all_ids)
-    return f"face {short if alike == 1 else face_id}"
+def face_names(face_ids: Collection[int]) -> dict[int, str]:
+    """The short ids that the nodes show, unless two faces would then share one."""
+    short = {face_id: face_id % _SHOWN_ID_RANGE for face_id in face_ids}
+    distinct = len(set(short.values())) == len(short)
+    return {face_id: f"face {short[face_id] if distinct else face_id}" for face_id in face_ids}
 
 
 def describe_recording(result: Result, method: str) -> str:

@@ -15,7 +15,7 @@ from prism_ros.trace import TraceFrame, frames_from_arrays
 if TYPE_CHECKING:
     from prism_ros.face.frame import Frame
 
-_BATCH = 4096  # rows turned into Python objects at a time
+_BATCH = 512  # rows turned into Python objects at a time
 
 
 class Recording(Protocol):

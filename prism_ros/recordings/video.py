@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,7 @@ class Video:
         with errors_name(self.path), self._open() as container:
             stream = container.streams.best("video")
             assert isinstance(stream, av.VideoStream)
-            stream.thread_count = 1  # more threads cost more CPU in all, and a robot's other cores
+            stream.codec_context.thread_count = 1  # more cost more CPU in all, and other cores
             # AVI stores frames in decoding order, so its made-up pts are shuffled around B-frames.
             by_dts = container.format.name == "avi"
             unit = stream.time_base
@@ -55,12 +56,7 @@ class Video:
 
     def _open(self) -> av.container.InputContainer:
         try:
-            # A path is never taken for a URL, and a playlist cannot lead onto the network.
-            container = av.open(
-                f"file:{self.path}",
-                options={"protocol_whitelist": "file"},
-                metadata_errors="replace",
-            )
+            container = _open_container(self.path)
         except (FileNotFoundError, PermissionError):
             raise  # these are FFmpegErrors too
         except av.FFmpegError:
@@ -97,6 +93,15 @@ class Video:
 def read_video(path: str | os.PathLike[str]) -> Video:
     """Open a video, or raise an InputError that says why it cannot be used."""
     return Video(path)
+
+
+def _open_container(path: Path) -> av.container.InputContainer:
+    # A path is never taken for a URL, and a playlist cannot lead onto the network.
+    open_file = partial(av.open, f"file:{path}", "r", options={"protocol_whitelist": "file"})
+    try:
+        return open_file()
+    except UnicodeDecodeError:  # a title in a code page; from PyAV 19 on, no error and no option
+        return open_file(metadata_errors="replace")
 
 
 def _unusable(container: av.container.InputContainer) -> str | None:

@@ -62,8 +62,8 @@ def section(name: str, result: Result, method: str, thumbnails: Mapping[int, byt
         f"<p>{escape(wording.describe_recording(result, method))}</p>",
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
         *(
-            _face(wording.face_name(key, faces), estimates, thumbnails.get(key), key in plotted)
-            for key, estimates in faces.items()
+            _face(face_name, faces[face_id], thumbnails.get(face_id), face_id in plotted)
+            for face_id, face_name in wording.face_names(faces).items()
         ),
     ]
     return "<section>\n{}\n</section>\n".format("\n".join(parts))

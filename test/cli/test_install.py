@@ -11,12 +11,13 @@ import pytest
 from support.command import ROOT
 
 BUILD = """
-import os, sys, tarfile
+import os, shutil, sys
 from setuptools import build_meta
+target = sys.argv[1]
 name = build_meta.build_sdist("dist")
-tarfile.open(f"dist/{name}").extractall("unpacked")
+shutil.unpack_archive(f"dist/{name}", "unpacked")
 os.chdir(f"unpacked/{name.removesuffix('.tar.gz')}")
-print(build_meta.build_wheel(sys.argv[1]))
+print(build_meta.build_wheel(target))
 """
 
 

@@ -30,8 +30,11 @@ def read_terminal(terminal, until=None):
     return seen
 
 
-@pytest.mark.parametrize("copies", [1, 2])
-def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing_behind(tmp_path, copies):
+@pytest.mark.parametrize(
+    ("copies", "stop", "status"),
+    [(1, "ctrl-c", 130), (2, "ctrl-c", 130), (2, "kill", -signal.SIGKILL)],
+)
+def test_a_terminal_shows_progress_and_stopping_leaves_nothing(tmp_path, copies, stop, status):
     path = write_trace_csv(tmp_path / "hour.csv", seconds=3600, fps=10)
     terminal, side = pty.openpty()
     fcntl.ioctl(side, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
@@ -44,11 +47,14 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing_behind(tmp_path, co
     ) as process:
         os.close(side)
         assert b"0%|" in read_terminal(terminal, until=b"%|")
-        assert b"%|" in read_terminal(terminal, until=b"%|")
-        os.killpg(process.pid, signal.SIGINT)
+        assert b"%|" in read_terminal(terminal, until=b"%|")  # it moves, so work has begun
+        if stop == "kill":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGINT)
         rest = read_terminal(terminal)  # ends only when every worker has gone too
     os.close(terminal)
-    assert process.returncode == 130
+    assert process.returncode == status
     assert b"Traceback" not in rest
 
 

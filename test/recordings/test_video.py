@@ -1,3 +1,7 @@
+import os
+import random
+from contextlib import suppress
+
 import av
 import numpy as np
 import pytest
@@ -81,12 +85,33 @@ def test_a_whole_video_gives_no_warning(tmp_path, name):
     assert (len(list(video)), video.warnings) == (40, [])
 
 
+def test_a_title_or_a_name_in_a_code_page_is_no_obstacle(tmp_path):
+    data = write_video(tmp_path / "clean.avi", cards()).read_bytes()
+    path = tmp_path / os.fsdecode(b"caf\xe9.avi")
+    path.write_bytes(data.replace(b"Lavf", b"Caf\xe9"))
+    np.testing.assert_allclose(first_colours(path), COLOURS, atol=4)
+
+
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv", ".avi"])
+def test_mutated_videos_are_read_or_refused_and_nothing_else(tmp_path, suffix):
+    path = write_video(tmp_path / f"card{suffix}", cards(10))
+    whole, rng, read_count = path.read_bytes(), random.Random(0), 0
+    for _ in range(100):
+        data = bytearray(whole)
+        for at in rng.sample(range(len(data)), 5):
+            data[at] = rng.choice([0, 255, rng.randrange(256)])
+        path.write_bytes(data)
+        with suppress(api.InputError):
+            read_count += len(list(read_video(path))) > 0
+    assert read_count > 10
+
+
 def test_a_short_clip_says_so(tmp_path):
     path = write_video(tmp_path / "short.mp4", clip()[: 3 * CLIP_FPS])
     run = prism_estimate(path)
-    assert "only 3.0 s long" in run.err
+    assert "only 3.0 s long, too short" in run.err
     assert "no reliable heart rate" in run.out
-    assert "at least 10 s" in prism_estimate(path, "--method", "paper").refusal
+    assert "window of 10 s" in prism_estimate(path, "--method", "paper").refusal
 
 
 def test_a_clip_with_no_face_says_so(tmp_path):

@@ -21,14 +21,15 @@ def write_video(
     index_first = {"movflags": "faststart"} if path.suffix == ".mp4" else {}
     with av.open(f"file:{path}", "w", container_options=index_first) as container:
         stream = container.add_stream(codec, rate=fps, options=options)
-        stream.pix_fmt, stream.codec_context.time_base, stream.thread_count = pix_fmt, clock, 1
+        encoder = stream.codec_context
+        encoder.pix_fmt, encoder.time_base, encoder.thread_count = pix_fmt, clock, 1
         for name, value in tags.items():
-            setattr(stream.codec_context, name, value)
+            setattr(encoder, name, value)
         if rotation:
             stream.set_display_rotation(rotation)
         for index, (t_s, rgb) in enumerate(frames):
             if index == 0:
-                stream.height, stream.width = rgb.shape[:2]
+                encoder.height, encoder.width = rgb.shape[:2]
             picture = av.VideoFrame.from_ndarray(rgb, "rgb24")
             picture = picture.reformat(format=pix_fmt, **{f"dst_{n}": v for n, v in tags.items()})
             picture.pts, picture.time_base = round(t_s / clock), clock
