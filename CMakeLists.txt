@@ -23,8 +23,10 @@ ament_get_python_install_dir(python_dir)
 file(GLOB top_modules CONFIGURE_DEPENDS ${PROJECT_NAME}/*.py)
 list(FILTER top_modules EXCLUDE REGEX "/__init__\\.py$")
 install(FILES ${top_modules} DESTINATION ${python_dir}/${PROJECT_NAME})
-foreach(subpackage cli evaluation face nodes pulse recordings simulation)
-  install(DIRECTORY ${PROJECT_NAME}/${subpackage} DESTINATION ${python_dir}/${PROJECT_NAME}
+file(GLOB markers CONFIGURE_DEPENDS ${PROJECT_NAME}/*/__init__.py)
+foreach(marker ${markers})
+  get_filename_component(subpackage ${marker} DIRECTORY)
+  install(DIRECTORY ${subpackage} DESTINATION ${python_dir}/${PROJECT_NAME}
     PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
 endforeach()
 

@@ -13,32 +13,44 @@ from prism_ros.face.config import FaceConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.settings import Config, Setting, setting
 
-TRACE_QUEUE_SIZE = 150  # 5 s at 30 fps: a burst from a fast bag fits, and lag stays bounded
+LISTENING = "Listening to"  # a node logs this once it has subscribed; replay.launch.py waits for it
+TRACE_HISTORY = 150  # traces that face_roi_node keeps for reliable subscribers, such as a recorder
+_RELIABILITIES = ("auto", "reliable", "best_effort")
 
 
 @dataclass(frozen=True, kw_only=True)
-class InputConfig(Config):
-    """How a node subscribes to its input."""
-
-    reliability: str = setting(
-        "auto",
-        "QoS of the input; auto is reliable if every publisher offers that.",
-        choices=("auto", "reliable", "best_effort"),
-    )
-
-
-@dataclass(frozen=True, kw_only=True)
-class ImageInputConfig(InputConfig):
+class ImageInputConfig(Config):
     """How face_roi_node subscribes to images."""
 
     transport: str = setting(
         "auto",
-        "raw: Image on the topic. compressed: CompressedImage on the topic, or else on "
-        "<topic>/compressed. auto: the first of these three that has a publisher.",
+        "raw takes Image on the topic; compressed takes CompressedImage on the topic or on "
+        "<topic>/compressed; auto takes the first of these three that has a publisher.",
         choices=("auto", "raw", "compressed"),
+    )
+    reliability: str = setting(
+        "auto",
+        "QoS of the image subscription; auto is reliable if every publisher offers that.",
+        choices=_RELIABILITIES,
     )
     queue_size: int = setting(
         30, "Most images that wait; a node that falls further behind drops the oldest.", (1, 1000)
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TraceInputConfig(Config):
+    """How prism_node subscribes to traces."""
+
+    # A lost trace costs the estimator little. Waiting for it to be sent again holds all the later
+    # ones up for seconds, which on a lossy link looks like a camera that keeps stopping.
+    reliability: str = setting(
+        "best_effort",
+        "QoS of the trace subscription; auto is reliable if every publisher offers that.",
+        choices=_RELIABILITIES,
+    )
+    queue_size: int = setting(
+        300, "Most traces that wait; a node that falls further behind drops the oldest.", (1, 10000)
     )
 
 
@@ -53,7 +65,7 @@ class CameraConfig(Config):
 
 NODE_CONFIGS: dict[str, tuple[type[Config], ...]] = {
     "face_roi_node": (ImageInputConfig, FaceConfig),
-    "prism_node": (InputConfig, PulseConfig),
+    "prism_node": (TraceInputConfig, PulseConfig),
 }
 
 

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 from prism_ros.face.config import FaceConfig
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.msg import RGBTrace
-from prism_ros.nodes.config import TRACE_QUEUE_SIZE, ImageInputConfig
+from prism_ros.nodes.config import TRACE_HISTORY, ImageInputConfig
 from prism_ros.nodes.debug_view import DebugView
 from prism_ros.nodes.messages import trace_message
 from prism_ros.nodes.serialized import read_compressed_image, read_image
@@ -28,7 +28,7 @@ class FaceRoiNode(StreamNode):
         first_id = (1 + secrets.randbelow(RUNS - 1)) * IDS_PER_RUN + 1
         self._pipeline = FacePipeline(self.config(FaceConfig), first_id)
         self._face_count = 0
-        self._traces = self.create_publisher(RGBTrace, "rgb_trace", TRACE_QUEUE_SIZE)
+        self._traces = self.create_publisher(RGBTrace, "rgb_trace", TRACE_HISTORY)
         self._debug = DebugView(self, self._pipeline)
         self.create_service(Trigger, "reset_tracking", self._on_reset)
         config = self.config(ImageInputConfig)

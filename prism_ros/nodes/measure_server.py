@@ -11,7 +11,6 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from prism_ros.action import MeasureHeartRate
-from prism_ros.nodes.config import TRACE_QUEUE_SIZE
 from prism_ros.nodes.measurement import Backlog, Measurement, Outcome
 from prism_ros.nodes.messages import heart_rate_message
 from prism_ros.pulse.config import PulseConfig
@@ -32,8 +31,8 @@ class _Goal:
 
 
 class MeasureServer:
-    def __init__(self, node: Node, config: PulseConfig) -> None:
-        self._node, self._config = node, config
+    def __init__(self, node: Node, config: PulseConfig, most_queued: int) -> None:
+        self._node, self._config, self._most_queued = node, config, most_queued
         self._goals: list[_Goal] = []
         self._frame_id = ""
         self._delay_ns: int | None = None  # the latest frame's arrival less its stamp
@@ -104,8 +103,7 @@ class MeasureServer:
         wish = handle.request
         measurement = Measurement(self._config, wish.face_id, wish.min_confidence, wish.timeout_s)
         now_ns = self._node.get_clock().now().nanoseconds
-        # Both the publisher's queue and the subscriber's may be full.
-        backlog = Backlog(now_ns, self._delay_ns, most_frames=2 * TRACE_QUEUE_SIZE)
+        backlog = Backlog(now_ns, self._delay_ns, self._most_queued)
         self._goals.append(_Goal(handle, measurement, backlog, now_ns))
         self._settle()
         handle.execute()

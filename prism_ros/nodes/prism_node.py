@@ -8,7 +8,7 @@ from std_srvs.srv import Trigger
 
 from prism_ros.errors import InputError
 from prism_ros.msg import HeartRate, PRISMParams, PulseWave, RGBTrace
-from prism_ros.nodes.config import TRACE_QUEUE_SIZE, InputConfig
+from prism_ros.nodes.config import TRACE_HISTORY, TraceInputConfig
 from prism_ros.nodes.measure_server import MeasureServer
 from prism_ros.nodes.measurement import Outcome
 from prism_ros.nodes.messages import heart_rate_message, params_message, wave_message
@@ -34,11 +34,12 @@ class PrismNode(StreamNode):
         self._rates = self.create_publisher(HeartRate, "heart_rate", RESULT_QUEUE_SIZE)
         self._params = self.create_publisher(PRISMParams, "prism_params", RESULT_QUEUE_SIZE)
         self._waves = self.create_publisher(PulseWave, "pulse_wave", RESULT_QUEUE_SIZE)
-        self._server = MeasureServer(self, self._monitor.config)
+        config = self.config(TraceInputConfig)
+        self._server = MeasureServer(self, self._monitor.config, TRACE_HISTORY + config.queue_size)
         self._reset_tracking = self.create_client(Trigger, "reset_tracking")
         self.create_service(Trigger, "reset", self._on_reset)
         source = Source(self.resolve_topic_name("rgb_trace"), RGBTrace)
-        self.listen([source], self.config(InputConfig).reliability, TRACE_QUEUE_SIZE)
+        self.listen([source], config.reliability, config.queue_size)
 
     @property
     def face_count(self) -> int:
@@ -95,9 +96,7 @@ class PrismNode(StreamNode):
 
 def _deserialized(serialized: bytes) -> RGBTrace:
     if len(serialized) > LARGEST_TRACE_BYTES:
-        raise InputError(
-            f"an RGBTrace has {len(serialized)} bytes; the limit is {LARGEST_TRACE_BYTES}"
-        )
+        raise InputError(f"an RGBTrace is over the limit of {LARGEST_TRACE_BYTES} bytes")
     try:
         return deserialize_message(serialized, RGBTrace)
     except Exception as error:  # the kind depends on the middleware

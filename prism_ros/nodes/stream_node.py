@@ -13,7 +13,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.config import NODE_CONFIGS
+from prism_ros.nodes.config import LISTENING, NODE_CONFIGS
 from prism_ros.nodes.configured_node import ConfiguredNode
 from prism_ros.nodes.health import STAMP_FAULTS, DropCounter, Tally, stamp_fault
 from prism_ros.nodes.subscription import MatchedSubscription, Source
@@ -104,7 +104,7 @@ class StreamNode(ConfiguredNode):
         )
 
     def _announce(self) -> None:
-        self.get_logger().info(f"Listening to {self.input}")
+        self.get_logger().info(f"{LISTENING} {self.input}")
 
     def _receive(self, serialized: bytes, info: dict[str, Any]) -> None:
         start_ns = time.perf_counter_ns()
@@ -132,19 +132,20 @@ class StreamNode(ConfiguredNode):
         self.get_logger().error(f"Dropped a frame: {detail}", throttle_duration_sec=10.0)
 
     def _why_silent(self) -> str:
-        topic = self.input.source.topic
+        topic, kind = self.input.source.topic, self.input.source.message_type.__name__
         if self.input.incompatible:
             return f"{topic} is published best effort; set reliability to auto or best_effort"
         if self.input.publisher_count:
-            hint = "" if self.input.reliable else " (best effort can lose every large message)"
+            fragile = kind == "Image" and not self.input.reliable
+            hint = " (best effort can lose every raw image)" if fragile else ""
             return f"Nothing arrives on {topic}, although it has a publisher{hint}"
         wanted = set(self.similar_types())
+        own = {publisher.topic_name for publisher in self.publishers}
         others = [
             name
             for name, types in sorted(self.get_topic_names_and_types())
-            if wanted.intersection(types) and self.count_publishers(name)
+            if wanted.intersection(types) and self.count_publishers(name) and name not in own
         ]
-        kind = self.input.source.message_type.__name__
         return f"Nothing publishes {kind} on {topic}. " + (
             f"Topics that could serve: {', '.join(others)}" if others else "No other topic has any"
         )

@@ -1,0 +1,91 @@
+import os
+import re
+import signal
+
+import pytest
+from prism_ros.msg import HeartRate, RGBTrace
+from sensor_msgs.msg import Image
+from support import network
+from support.node_inputs import START_NS
+from support.ros_feeds import image, ok_bpms, send_images, stills
+from support.ros_process import command_of
+
+from prism_ros.simulation.scene import Scene
+
+
+def test_two_cameras_in_their_own_namespaces_do_not_mix(graph):
+    robots = {"left": 58, "right": 132}
+    for name in robots:
+        graph.start("face_roi_node", f"__ns:=/{name}")
+        graph.start("prism_node", f"__ns:=/{name}", use_sim_time=True)
+    traces = {name: graph.collect(RGBTrace, f"/{name}/rgb_trace") for name in robots}
+    rates = {name: graph.collect(HeartRate, f"/{name}/heart_rate") for name in robots}
+    cameras = {name: graph.publisher(Image, f"/{name}/image") for name in robots}
+    for name in robots:
+        graph.wait_for_report(f"{name}/prism_node", lambda s: "has a publisher" in s.message)
+
+    scenes = [Scene(bpm=bpm, width=320, height=240).frames(12) for bpm in robots.values()]
+    for frames in zip(*scenes, strict=True):
+        for name, (t_s, rgb) in zip(robots, frames, strict=True):
+            message = image(rgb, START_NS + round(t_s * 1e9))
+            send_images(graph, cameras[name], [message], traces[name])
+
+    for name, bpm in robots.items():
+        graph.wait_for(lambda name=name: len(rates[name]) == 12, "the last estimate")
+        assert rates[name][-1].bpm == pytest.approx(bpm, abs=2)
+        assert all(abs(value - bpm) < 5 for value in ok_bpms(rates[name]))
+    assert rates["left"][0].face_id != rates["right"][0].face_id
+
+
+def test_a_killed_node_comes_back_with_ids_that_nobody_has_had(graph):
+    traces = graph.collect(RGBTrace, "rgb_trace")
+    rates = graph.collect(HeartRate, "heart_rate")
+    graph.start("prism_node", use_sim_time=True)
+    camera = graph.node.create_publisher(Image, "image", 100)
+    for run in range(2):
+        process = graph.start("face_roi_node")
+        graph.wait_for(lambda process=process: "Listening" in process.output, "the node")
+        graph.wait_for_report("face_roi_node", lambda status: "has a publisher" in status.message)
+        graph.wait_for_report("prism_node")
+        # The stamps run on with no gap, so only the id can tell that this may be someone else.
+        send_images(graph, camera, stills(90, first=90 * run), traces)
+        graph.wait_for_count("prism_node", len(traces))
+        process.stop(signal.SIGKILL)
+
+    before, after = traces[89].faces[0].face_id, traces[-1].faces[0].face_id
+    assert before // 1_000_000 != after // 1_000_000 and max(before, after) < 2**53
+    assert [rate.status for rate in rates if rate.face_id == before][-1] == HeartRate.FACE_LOST
+    first = next(rate for rate in rates if rate.face_id == after)
+    assert first.status == HeartRate.WARMING_UP and first.window_s < 1.5
+
+
+def test_a_lossy_link_with_an_outage_gives_no_wrong_rate_and_needs_no_restart(graph):
+    if reason := network.why_unavailable():
+        (pytest.fail if os.environ.get("CI") and not os.geteuid() else pytest.skip)(reason)
+    link = graph.enter_context(network.Link())
+    link.lose(20)
+    subnet = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOCALHOST_ONLY": "0"}
+    udp = {**subnet, "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}  # else shared memory is a way round
+    display = graph.run(link.on(link.base, command_of("print_heart_rate.py")), **udp)
+    estimator = graph.run(link.on(link.base, command_of("prism_node")), **udp)
+    graph.run(link.on(link.robot, command_of("face_roi_node")), **subnet)
+    graph.run(link.on(link.robot, command_of("camera_node", bpm=97)), **subnet)
+
+    def wait_for_rates():
+        start = len(display.output)
+        graph.wait_for(lambda: display.output[start:].count(" bpm") >= 2, "rates at the base")
+
+    wait_for_rates()
+    sent, dropped = link.packets_to_base()
+    assert sent > 200 and 0.12 < dropped / sent < 0.28
+
+    link.lose(100)
+    graph.spin_for(5)
+    graph.wait_for(lambda: display.output.endswith("face lost\n"), "FACE_LOST")
+    link.lose(20)
+    wait_for_rates()
+
+    assert all(abs(float(bpm) - 97) < 5 for bpm in re.findall(r"([\d.]+) bpm", display.output))
+    assert estimator.stop() == 0
+    received, missed = re.search(r"Received (\d+).* and (\d+) more", estimator.output).groups()
+    assert int(missed) > 0.1 * int(received)

@@ -1,0 +1,75 @@
+import signal
+from pathlib import Path
+
+import pytest
+from ament_index_python.packages import get_package_share_directory
+from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
+from rclpy.parameter import Parameter, parameter_value_to_python
+from support.ros_process import PATIENCE_S, command_of
+
+from prism_ros.nodes.config import NODE_CONFIGS
+
+
+@pytest.mark.parametrize(
+    ("node", "changes", "stop"),
+    [
+        ("face_roi_node", {"max_faces": 2, "device": 0}, signal.SIGINT),
+        ("prism_node", {"window_s": 12, "min_confidance": 0.6}, signal.SIGTERM),
+    ],
+)
+def test_parameters_are_described_and_read_only_and_a_signal_ends_the_node(
+    graph, node, changes, stop
+):
+    defaults = Path(get_package_share_directory("prism_ros"), "config", "prism.yaml")
+    edited = graph.folder / "edited.yaml"
+    edited.write_text(defaults.read_text().replace("queue_size: 30", "queue_size: 70"))
+    command = command_of(node, "__ns:=/a/b", **changes)
+    process = graph.run([*command[:2], "--params-file", edited, *command[2:]])
+    settings = [item for config in NODE_CONFIGS[node] for item in config.settings()]
+    names = [item.name for item in settings]
+
+    def call(kind, service, **request):
+        return graph.call(kind, f"/a/b/{node}/{service}", kind.Request(**request))
+
+    descriptors = call(DescribeParameters, "describe_parameters", names=names).descriptors
+    for item, descriptor in zip(settings, descriptors, strict=True):
+        assert descriptor.description == item.description
+        ranges = [*descriptor.integer_range, *descriptor.floating_point_range]
+        if isinstance(item.default, int | float):
+            assert [(r.from_value, r.to_value) for r in ranges] == [item.limits] * bool(item.limits)
+        assert all(choice in descriptor.additional_constraints for choice in item.choices)
+
+    values = map(
+        parameter_value_to_python, call(GetParameters, "get_parameters", names=names).values
+    )
+    actual = dict(zip(names, values, strict=True))
+    if node == "face_roi_node":
+        assert (actual["max_faces"], actual["device"], actual["queue_size"]) == (2, "0", 70)
+    else:
+        assert (actual["window_s"], actual["queue_size"]) == (12.0, 700)
+        assert "min_confidance; did you mean min_confidence?" in process.output
+    assert process.output.count("unknown parameter") == len(changes.keys() - set(names))
+
+    change = Parameter("queue_size", value=5).to_parameter_msg()
+    (result,) = call(SetParameters, "set_parameters", parameters=[change]).results
+    assert not result.successful and "read-only" in result.reason
+
+    assert process.stop(stop) == 0
+    assert "Traceback" not in process.output
+
+
+@pytest.mark.parametrize(
+    ("node", "parameters", "words"),
+    [
+        ("prism_node", {"window_s": 1.0}, "window_s must be between"),
+        ("prism_node", {"min_confidence": "high"}, "min_confidence must be a number"),
+        ("face_roi_node", {"transport": "theora"}, "transport must be one of auto, raw"),
+        ("face_roi_node", {"weights": "/no/such.onnx"}, "/no/such.onnx"),
+        ("camera_node", {"video": "/no/such.mp4"}, "/no/such.mp4"),
+    ],
+)
+def test_a_bad_value_is_refused_by_name(graph, node, parameters, words):
+    process = graph.start(node, **parameters)
+    assert process.wait(PATIENCE_S) == 2
+    (line,) = process.output.splitlines()
+    assert words in line

@@ -1,0 +1,82 @@
+"""Publishers that feed a node as fast as it takes its input, and what to look for in its output."""
+
+from array import array
+from functools import cache
+
+from prism_ros.msg import HeartRate, RGBTrace
+from sensor_msgs.msg import CompressedImage, Image
+from support.encodings import RAW, compress, pack_raw
+from support.node_inputs import START_NS
+
+from prism_ros.nodes.messages import header, trace_message
+from prism_ros.recordings.trace_message import header_stamp_ns
+from prism_ros.simulation.scene import Scene
+
+PERIOD_NS = 33_333_333
+AHEAD = 10  # images in flight; well within the node's queue
+
+
+@cache
+def portrait(width=320, height=240):
+    return next(Scene(width=width, height=height).frames(1))[1]
+
+
+def image(rgb, stamp_ns, encoding="rgb8", **options):
+    """An Image in a raw encoding, or a CompressedImage for "jpeg" and "png"."""
+    if encoding in RAW:
+        kind, fields = Image, pack_raw(rgb, encoding, **options)
+    else:
+        kind, fields = CompressedImage, {"format": encoding, "data": compress(rgb, encoding)}
+    fields["data"] = array("B", bytes(fields["data"]))
+    return kind(header=header(stamp_ns, "lens"), **fields)
+
+
+def stills(count, first=0, rgb=None, encoding="rgb8"):
+    rgb = portrait() if rgb is None else rgb
+    return [image(rgb, START_NS + (first + i) * PERIOD_NS, encoding) for i in range(count)]
+
+
+def send_images(graph, publisher, messages, traces):
+    """Publish good images, and wait until `traces` has grown by one for each."""
+    expected = len(traces)
+    for message in messages:
+        publisher.publish(message)
+        expected += 1
+        graph.wait_for(lambda due=expected - AHEAD: len(traces) >= due, "a trace")
+    graph.wait_for(lambda: len(traces) >= expected, "the last trace")
+
+
+class TraceFeed:
+    """A prism_node, and a publisher of its input."""
+
+    def __init__(self, graph, **parameters):
+        self.graph = graph
+        self.process = graph.start("prism_node", **{"use_sim_time": True, **parameters})
+        self.rates = graph.collect(HeartRate, "heart_rate")
+        self.publisher = graph.publisher(RGBTrace, "rgb_trace")
+        self.sent = 0
+        graph.wait_for_report("prism_node")
+
+    def publish(self, message):
+        self.publisher.publish(message)
+        self.sent += 1
+        if self.sent % 10 == 0:
+            self.graph.spin_for(0.02)
+        if self.sent % 250 == 0:  # nearly a full queue
+            self.graph.wait_for_count("prism_node", self.sent)
+
+    def send(self, frames):
+        """Publish TraceFrames, and return the node's diagnostic values once it has taken them."""
+        for frame in frames:
+            self.publish(trace_message(frame, "lens"))
+        counts = self.graph.wait_for_count("prism_node", self.sent)
+        self.graph.spin_for(0.1)
+        return counts
+
+
+def stamp_of(message):
+    return header_stamp_ns(message.header)
+
+
+def ok_bpms(rates):
+    return [rate.bpm for rate in rates if rate.status == HeartRate.OK]
