@@ -8,23 +8,24 @@ from prism_ros.pulse.cues import Cues
 from prism_ros.pulse.odds import expit, logit
 
 # A logistic fit to `features`; benchmarks/reliability.py repeats it, leaving each person out too.
-WEIGHTS = np.array([0.5, 0.8, 0.1, 0.3])
+WEIGHTS = np.array([-0.58, 0.86, 0.53])
 MAX_CONFIDENCE = 0.99  # too few people were tested to claim more
-DOUBTED_CONFIDENCE = 0.75  # the most that a rate which fails a check can have
+DOUBTED_CONFIDENCE = 0.8  # the most that a rate which fails a check can have
 
-MIN_PRESENCE = -0.5  # the floor rises under a peak, so noise stays far below even odds
-MIN_BLOOD = 2.3  # ten to one
-CHANCE_CLUTTER = 0.3
-CLUTTER_COST = 5.0
-MAX_CLUTTER_COST = 9.0
+MIN_PRESENCE = 0.0  # the floor rises under a peak, so noise stays far below even odds
+MIN_BLOOD = 2.7  # fifteen to one
+CHANCE_CLUTTER = 0.3  # what noise alone piles up
+CLUTTER_COST = 5.0  # tuned: the key frames of a real video must leave nothing beside them OK
+MAX_CLUTTER_COST = 9.0  # so that a strong pulse always passes
 CLEAR_LINE = 5.0  # log odds that noise all but never reaches
+LIKELY_LINE = 2.0
 MIN_KEPT_SHARE = 0.5
-MAX_EARLY_HALF_RATIO = 0.35
+MAX_HALF_RATIO = 0.35  # just under the weakest fundamental that the tracker accepts
 
 
 def features(cues: Cues) -> np.ndarray:
-    """A constant and three log odds, each held to the range in which it was fitted."""
-    return np.array([1, *np.clip([logit(cues.near_share), cues.presence, cues.blood], -5, 5)])
+    """A constant and two log odds, each held to the range in which it was fitted."""
+    return np.array([1, *np.clip([logit(cues.near_share), cues.blood], -5, 5)])
 
 
 def probability(cues: Cues, sound: bool) -> float:
@@ -49,9 +50,15 @@ def is_current(cues: Cues) -> bool:
 
 
 def is_unrivalled(cues: Cues) -> bool:
-    return cues.rival < max(CLEAR_LINE - 2, cues.own - 2)
+    """No other rhythm of blood's colour comes close, as one does while the rate jumps."""
+    return cues.rival < max(LIKELY_LINE + 1, cues.own - LIKELY_LINE)
+
+
+def is_fundamental(cues: Cues) -> bool:
+    """Not what may be the second harmonic of a slow pulse."""
+    return cues.half < LIKELY_LINE or cues.half_ratio < MAX_HALF_RATIO
 
 
 def can_answer_early(cues: Cues) -> bool:
     """A short window is noisier, and can show a slow pulse's harmonic before the pulse itself."""
-    return cues.own > CLEAR_LINE + 2 and cues.half_ratio < MAX_EARLY_HALF_RATIO
+    return cues.own > CLEAR_LINE + LIKELY_LINE and cues.half_ratio < MAX_HALF_RATIO

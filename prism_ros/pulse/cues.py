@@ -17,7 +17,7 @@ MAX_LOG_ODDS = 6.0  # per window: no single one may outvote the rest
 
 @dataclass(frozen=True)
 class Cues:
-    """Log odds, but for the two shares and the ratio."""
+    """Log odds, but for the shares and the ratio."""
 
     near_share: float  # the tracker's probability of a rate within the tolerance
     presence: float  # of a pulse against noise, over the recent past
@@ -26,6 +26,7 @@ class Cues:
     own: float  # of this rate, in this window
     rival: float  # of the strongest other rhythm, in this window
     kept_share: float  # the amplitude now, over its recent level
+    half: float  # of a rhythm at half the rate, in this window or over the recent past
     half_ratio: float  # the amplitude at half the rate, over the rate's own
 
 
@@ -55,6 +56,7 @@ class CueMemory:
             self._others = self._others * kept + others * self._gain
             self._amplitude += (amplitude - self._amplitude) / MEMORY_S
         self._rate_bpm = rate_bpm
+        half = bin_of(rate_bpm / 2)
         return Cues(
             near_share=belief.share_near(rate_bpm),
             presence=belief.presence,
@@ -63,7 +65,8 @@ class CueMemory:
             own=float(found.strength[here]),
             rival=float((found.strength * foreign).max()),
             kept_share=amplitude / self._amplitude,
-            half_ratio=float(found.amplitude[bin_of(rate_bpm / 2)]) / amplitude,
+            half=float(max(found.strength[half], 2 * self._others[half])),
+            half_ratio=float(found.amplitude[half]) / amplitude,
         )
 
 

@@ -8,13 +8,26 @@ from prism_ros.pulse.estimate import Status
 from prism_ros.pulse.history import Window
 
 MIN_FRAME_RATE_HZ = 7.5  # any lower, and a pulse of 220 bpm would pose as a slower one
+GREY_SPREAD = 0.01  # between the channels, over their level; skin has ten times that
 
 # These limits only name a cause. A face beyond them is still OK if its pulse is clear.
 DARK_LEVEL = 40.0  # of 255; an 8-bit step is then ten times the pulse
-GREY_SPREAD = 0.01  # between the channels, over their level
+WHITE_LEVEL = 250.0
 CLIPPED_SHARE = 0.25
 SMALL_FACE_PX = 60.0
 FAST_WIDTHS_PER_S = 0.3
+
+
+def obstacle(window: Window) -> Status | None:
+    """What rules out any guess, if something does."""
+    if window.length_s >= 2 and window.frame_rate_hz < MIN_FRAME_RATE_HZ:
+        return Status.LOW_FRAME_RATE
+    # With no box, the channels may have been scaled alike: only equal ones are surely grey.
+    limit = GREY_SPREAD if np.isfinite(window.pose).any() else 1e-6
+    level = float(window.rgb.mean())
+    if DARK_LEVEL / 4 < level < WHITE_LEVEL and np.ptp(window.rgb, axis=1).mean() < limit * level:
+        return Status.NO_COLOUR
+    return None
 
 
 def likely_cause(window: Window, flicker: np.ndarray, shake: np.ndarray) -> Status:
@@ -22,10 +35,8 @@ def likely_cause(window: Window, flicker: np.ndarray, shake: np.ndarray) -> Stat
     level = float(window.rgb.max(axis=1).mean())
     if level < DARK_LEVEL:
         return Status.TOO_DARK
-    if window.clipped.mean() > CLIPPED_SHARE or level > 250:
+    if window.clipped.mean() > CLIPPED_SHARE or level > WHITE_LEVEL:
         return Status.CLIPPED
-    if np.ptp(window.rgb, axis=1).mean() < GREY_SPREAD * level:
-        return Status.NO_COLOUR
     if shake.any() or window.motion.mean() > FAST_WIDTHS_PER_S:
         return Status.MOTION
     if flicker.any():

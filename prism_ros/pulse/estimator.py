@@ -52,8 +52,8 @@ class FaceEstimator:
         blank = Estimate(
             end_ns, self.face_id, Status.WARMING_UP, window_s=window.length_s, box=self._box
         )
-        if window.length_s >= 2 and window.frame_rate_hz < diagnosis.MIN_FRAME_RATE_HZ:
-            return self._interrupt(replace(blank, status=Status.LOW_FRAME_RATE))
+        if obstacle := diagnosis.obstacle(window):
+            return self._interrupt(replace(blank, status=obstacle))
         if window.seen_s < MIN_GUESS_S:
             return self._interrupt(replace(blank, status=Status.LOW_QUALITY) if full else blank)
 
@@ -120,5 +120,6 @@ def _is_sound(cues: Cues, window: Window, weights: np.ndarray, rate_bpm: float, 
         and confidence.is_blood(cues)
         and confidence.is_current(cues)
         and confidence.is_unrivalled(cues)
+        and confidence.is_fundamental(cues)
         and not witnesses.patches_disagree(window, weights, rate_bpm)
     )

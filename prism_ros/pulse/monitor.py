@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, deque
+from collections.abc import Iterable
 from statistics import median_low
 
 from prism_ros.pulse.config import PulseConfig
@@ -71,6 +72,10 @@ class PulseMonitor:
         # A frame lasts one period, so the last frame of a second need not wait for the next.
         period_ns = median_low(self._intervals_ns) if self._intervals_ns else 0
         return estimates + self._estimates_until(now_ns + min(period_ns * 3 // 2, NS_PER_S // 5))
+
+    def push_all(self, frames: Iterable[TraceFrame]) -> list[Estimate]:
+        """The same as `push` for each frame in turn."""
+        return [estimate for frame in frames for estimate in self.push(frame)]
 
     def _add(self, frame: TraceFrame, sample: FaceSample) -> None:
         if not all(0 <= level < BRIGHTEST for level in sample.rgb):  # also refuses NaN

@@ -12,7 +12,7 @@ from prism_ros.pulse.spline import smoothing_spline
 # The bins of every spectrum. They reach past the heart's range so that its ends have a floor.
 BINS_BPM = np.arange(18, 301)
 
-WIDE_LAMBDA_S3 = 1.0  # a baseline stiff enough to leave the slowest pulse
+WIDE_LAMBDA_S3 = 10.0  # a baseline stiff enough to leave the slowest pulse
 BURST_S = 0.5  # spans a beat: a shorter envelope would follow the pulse itself
 QUIET_SHARE = 0.3  # of a window, taken as its usual loudness: a burst may fill the rest
 TAPER_S = 0.5

@@ -75,7 +75,7 @@ def strongest_harmonic(rate_bpm: np.ndarray | float) -> np.ndarray:
 
     A beat's upstroke lasts about as long at any rate, so only a slow pulse is spiky.
     """
-    return np.interp(rate_bpm, [45, 70], [2.0, 1.0])
+    return np.interp(rate_bpm, [45, 70], [2.5, 1.0])
 
 
 def _support(evidence: Evidence) -> np.ndarray:
@@ -84,8 +84,7 @@ def _support(evidence: Evidence) -> np.ndarray:
     # Twice the limit: in between, the lower rate wins but is doubted, and neither is OK.
     limit = 2 * strongest_harmonic(RATES_BPM) * evidence.amplitude[_BIN]
     possible = (2 * RATES_BPM <= MAX_HARMONIC_BPM) & (evidence.amplitude[_DOUBLE_BIN] < limit)
-    # A harmonic counts for no more than its fundamental, or any peak would vouch for its half.
-    bonus = np.logaddexp(
-        np.log(1 - HARMONIC_PRIOR), np.log(HARMONIC_PRIOR) + np.minimum(own, double)
-    )
+    # A harmonic counts in full only beside a clear fundamental, or any peak vouches for its half.
+    harmonic = np.minimum(double, np.maximum(own, 1) * own)
+    bonus = np.logaddexp(np.log(1 - HARMONIC_PRIOR), np.log(HARMONIC_PRIOR) + harmonic)
     return own + possible * bonus

@@ -56,10 +56,7 @@ def patches_disagree(window: Window, weights: np.ndarray, rate_bpm: float) -> bo
     in_step = (spectra[:, here] * np.exp(-1j * np.angle(common))).real
     most = in_step + CLEAR * error
     best = int((in_step / error).argmax())
-    return bool(
-        most.min() < -MIN_SPREAD * in_step[best]
-        or np.delete(most, best).max() < MIN_SPREAD * in_step[best]
-    )
+    return bool(most.min() < 0 or np.delete(most, best).max() < MIN_SPREAD * in_step[best])
 
 
 def _lines(power: np.ndarray) -> np.ndarray:
