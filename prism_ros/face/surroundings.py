@@ -23,7 +23,7 @@ class Surroundings:
         self._step = 2 * max(1, round(math.sqrt(frame.width * frame.height / THUMBNAIL_PX) / 2))
         self._read(frame)
         down, across = np.indices(self._thumbnail.shape[:2]) * self._step
-        self._points = (across + 1j * down).astype(np.complex64)
+        self._points = np.array(across + 1j * down, np.complex64)
         self._free = np.ones(self._points.shape, bool)
         self._poses: list[Pose] = []
         self._means = SteadyMeans(self._free.reshape(1, -1))

@@ -34,6 +34,9 @@ ASTRAY_WIDTHS = 0.1  # several times a detector's jitter
 
 
 class Track:
+    _viewer: Viewer  # of the latest frame
+    _template: Template
+
     def __init__(
         self, face_id: int, frame: Frame, sighting: Sighting, roi: str, now_s: float
     ) -> None:

@@ -76,7 +76,7 @@ class Viewer:
         self._reduction = min(reduction, 1 << (min(frame.width, frame.height).bit_length() - 1))
         self.step = max(1, self._reduction // most_averaged)
         self._bounds = (0, 0, 0, 0)  # of the pixels held, in shrunk pixels
-        self._pixels = np.zeros((1, 1, 3), np.float32)
+        self._pixels: np.ndarray = np.zeros((1, 1, 3), np.float32)
 
     def view(self, pose: Pose, grid: Grid) -> np.ndarray:
         """Return float32 (rows, columns, 3) on a 0-255 scale. The image's edge is drawn out."""
@@ -120,11 +120,11 @@ class Viewer:
             return
         # The margin serves the next views, which are usually close by.
         self._bounds = self._covering(center, reach + 4 + 4j)
-        region = [edge * self._reduction for edge in self._bounds]
+        x0, y0, x1, y1 = (edge * self._reduction for edge in self._bounds)
         if self.step == 1 < self._reduction:
-            pixels, reduction = self.frame.halved(*region), 2
+            pixels, reduction = self.frame.halved(x0, y0, x1, y1), 2
         else:
-            pixels, reduction = self.frame.rgb(*region, self.step), self.step
+            pixels, reduction = self.frame.rgb(x0, y0, x1, y1, self.step), self.step
         while reduction < self._reduction:  # OpenCV halves ten times faster than it quarters
             pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
             reduction *= 2

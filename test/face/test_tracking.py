@@ -73,7 +73,8 @@ def test_a_face_that_comes_closer_keeps_its_id_and_colour():
     ]
     trace = trace_of(images)
     assert list(sightings(trace)) == [1]
-    assert first_face(trace, "box")[:, 2] == pytest.approx(180 * zooms, rel=0.12)
+    widths = first_face(trace, "box")[:, 2]
+    assert widths == pytest.approx(widths[-1] * zooms, rel=0.05)
     assert np.abs(np.diff(np.log(first_face(trace, "rgb")), axis=0)).max() < 0.003
 
 

@@ -1,0 +1,115 @@
+"""Print the tables of docs/envelope.md: how well the whole chain does as conditions worsen.
+
+python benchmarks/envelope.py [WORD]    only the rows whose name contains WORD
+"""
+
+import sys
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from prism_ros.face.config import FaceConfig
+from prism_ros.face.decoding import from_rgb
+from prism_ros.face.pipeline import FacePipeline
+from prism_ros.pulse.estimate import Status
+from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.recordings.video import read_video
+from prism_ros.simulation.person import Person
+from prism_ros.simulation.scene import Scene
+
+SECONDS = 24
+FIRST_SCORED_S = 10
+PEOPLE = [Person(56), Person(78, "astronaut"), Person(104), Person(148, "astronaut")]
+FACE_PX = 80
+BASE = Scene(width=240, height=200, sway=0.02)
+DARK_SKIN = {"skin_tone": (0.42, 0.36, 0.34)}
+SPOT = {"jpeg_quality": 70, "fps": 15}
+LARGE = {"width": 320, "height": 320}
+
+VIDEOS = Path(__file__).resolve().parents[2] / "shared" / "data" / "videos"
+VIDEO_BPM = {"mit_evm_face.mp4": 52.7, "naber_rPPG_video.mp4": 59.0}
+
+# Name, changes to the scene, changes to the person, what is sampled.
+ROWS = [
+    ("Base", {}, {}, "skin"),
+    *((f"Face {px} px", {}, {"face_px": px}, "skin") for px in (24, 40)),
+    ("Face 160 px", LARGE, {"face_px": 160}, "skin"),
+    *((f"Pulse {100 * share:g}%", {}, {"pulse": share}, "skin") for share in (0.002, 0.001)),
+    *(
+        (f"Sway {sway:g}, {roi}", {"sway": sway}, {}, roi)
+        for sway in (0.1, 0.3, 0.6)
+        for roi in ("skin", "box")
+    ),
+    ("Walking: sway 0.2, bobbing 0.1 at 1.7 Hz", {"sway": 0.2, "shake": 0.1}, {}, "skin"),
+    *((f"Light x{gain:g}", {"light": gain}, {}, "skin") for gain in (2, 1.4, 0.3, 0.1, 0.05)),
+    *((f"Dark skin, light x{gain:g}", {"light": gain}, DARK_SKIN, "skin") for gain in (1, 0.3)),
+    *((f"JPEG {quality}", {"jpeg_quality": quality}, {}, "skin") for quality in (95, 85, 70, 40)),
+    *((f"{fps} fps", {"fps": fps}, {}, "skin") for fps in (60, 15, 10, 5)),
+    ("Spot (JPEG 70, 15 fps)", SPOT, {}, "skin"),
+    ("Spot, face 160 px", SPOT | LARGE, {"face_px": 160}, "skin"),
+    ("Spot, face 160 px, sway 0.1", SPOT | LARGE | {"sway": 0.1}, {"face_px": 160}, "skin"),
+]
+
+
+def measure(frames, roi):
+    """The estimates from FIRST_SCORED_S on, from an iterable of (stamp_ns, Frame)."""
+    pipeline, monitor = FacePipeline(FaceConfig(roi=roi)), PulseMonitor()
+    return [
+        estimate
+        for stamp_ns, frame in frames
+        for estimate in monitor.push(pipeline.process(frame, stamp_ns))
+        if estimate.stamp_ns >= FIRST_SCORED_S * 10**9
+    ]
+
+
+def simulated(scene_changes, person_changes, roi):
+    for seed, person in enumerate(PEOPLE):
+        people = [replace(person, **{"face_px": FACE_PX, **person_changes})]
+        scene = replace(BASE, seed=seed, people=people, **scene_changes)
+        frames = ((round(t_s * 1e9), from_rgb(rgb)) for t_s, rgb in scene.frames(SECONDS))
+        yield from ((estimate, person.bpm) for estimate in measure(frames, roi))
+
+
+def print_head(first_column):
+    print(f"\n| {first_column} | OK | wrong when OK | error when OK, bpm | SNR, dB | else mostly |")
+    print("|---|---|---|---|---|---|")
+
+
+def print_row(name, scored, due):
+    """`scored` holds (estimate, true rate) pairs; `due` counts the seconds that were scored."""
+    errors = np.array([abs(e.bpm - bpm) for e, bpm in scored if e.status is Status.OK])
+    snr_db = [e.snr_db for e, _ in scored if np.isfinite(e.snr_db)]
+    others = Counter(e.status.name for e, _ in scored if e.status is not Status.OK)
+    others["no face"] = due - len(scored)
+    cells = [
+        name,
+        f"{len(errors) / due:.0%}",
+        f"{(errors >= 5).sum()} of {len(errors)}",
+        f"{errors.mean():.1f}" if len(errors) else "",
+        f"{np.median(snr_db):.1f}" if snr_db else "",
+        others.most_common(1)[0][0] if len(errors) < due else "",
+    ]
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def main(word=""):
+    print_head("condition")
+    for name, *conditions in ROWS:
+        if word in name:
+            due = len(PEOPLE) * (SECONDS - FIRST_SCORED_S + 1)
+            print_row(name, list(simulated(*conditions)), due)
+    if not VIDEOS.is_dir():
+        print(f"\nNo real videos in {VIDEOS}")
+        return
+    print_head("real video")
+    for file, bpm in VIDEO_BPM.items():
+        for roi in ("skin", "box"):
+            if word in (name := f"{file}, {roi}"):
+                estimates = measure(read_video(VIDEOS / file), roi)
+                print_row(name, [(estimate, bpm) for estimate in estimates], len(estimates))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2])
