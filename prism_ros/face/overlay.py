@@ -63,7 +63,7 @@ def _tint_skin(image: np.ndarray, track: Track, outline: np.ndarray, step: int) 
         return
     stride = track.pose.axis / CHIP.px_per_width / step
     corner = track.pose.center / step - stride * CHIP.middle - complex(x0 + 0.5, y0 + 0.5)
-    share = cv2.warpAffine(0.3 * track.sampler.region, affine(stride, corner), region.shape[1::-1])
+    share = cv2.warpAffine(0.22 * track.sampler.region, affine(stride, corner), region.shape[1::-1])
     tint = np.tile(np.array(SKIN_TINT, np.uint8), (*share.shape, 1))
     region[:] = cv2.blendLinear(region, tint, 1 - share, share)
 

@@ -24,12 +24,13 @@ OVERLAP_PX = 48  # holds any face that the next coarser level misses
 UPRIGHT_PREFERENCE = 8
 
 PIXELS_PER_S = 400_000
-BUSY_SHARE = 0.25  # of that, while a face is being measured
+BUSY_SHARE = 0.5  # of that, while a face is being measured
 SAVED_PIXELS = 900_000  # a still scene saves up for one whole search of 640x480
 PIXELS_PER_FRAME = 90_000  # no further view is begun beyond this, so that no frame is held long
 # An unchanged view is looked at again in case noise hid a face, but on a small part of that.
-UNCHANGED_SHARE = 0.03  # for each scale and roll
+UNCHANGED_SHARE = 0.02  # for each scale and roll
 LEAST_UNCHANGED_PIXELS = 60_000  # so that even the cheapest wait several seconds
+PATIENCE = np.array([1, 4, 16])  # the wait grows with each look that has found the view unchanged
 
 
 class Search:
@@ -50,6 +51,7 @@ class Search:
         )
         self._seen_s = np.full(len(self._views), now_s - 1)
         self._changed = np.ones(len(self._views), bool)
+        self._repeats = np.zeros(len(self._views), int)
         self._allowance = float(SAVED_PIXELS)
         self._now_s = now_s
         self._idle_until_s = now_s
@@ -71,13 +73,15 @@ class Search:
         spent = 0
         while now_s >= self._idle_until_s and spent < min(self._allowance, PIXELS_PER_FRAME):
             waited_s = now_s - self._seen_s
-            claims = (
-                waited_s * self._urgency * (self._changed | (rate * waited_s > self._repeat_pixels))
+            overdue = rate * waited_s > self._repeat_pixels * PATIENCE.take(
+                self._repeats, mode="clip"
             )
+            claims = waited_s * self._urgency * (self._changed | overdue)
             view = int(claims.argmax())
             if claims[view] == 0:
                 self._idle_until_s = now_s + 0.25
                 break
+            self._repeats[view] = 0 if self._changed[view] else self._repeats[view] + 1
             self._seen_s[view], self._changed[view] = now_s, False
             before = locator.pixels_seen
             found = locator.scan(frame, *self._views[view])

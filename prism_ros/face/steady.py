@@ -15,12 +15,14 @@ class SteadyMeans:
     def __init__(self, weights: np.ndarray) -> None:
         """`weights` is (regions, pixels), not negative."""
         self._weights = _normalised(weights)
-        self._excess = np.zeros((len(weights), 3))
+        self._excess = np.zeros((len(weights), 3), np.float32)
 
     def read(self, pixels: np.ndarray, elapsed_s: float) -> np.ndarray:
         """Return each region's colour, float32 (regions, 3), from float32 pixels (..., 3)."""
         self._excess *= math.exp(-elapsed_s / FORGET_S)
-        return np.minimum(self._means(pixels) * (1 + self._excess), 255).astype(np.float32)
+        means = self._means(pixels)
+        means += means * self._excess
+        return np.minimum(means, 255, out=means)
 
     def reweigh(self, weights: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
         """Change the weights. `before` and `after` are one frame's pixels, as each reads them."""

@@ -14,7 +14,10 @@ from prism_ros.trace import NO_COLOUR, Rgb
 
 THUMBNAIL_PX = 3000  # enough that the mean's noise is a tenth of a faint pulse
 LEAST_SHARE = 0.015  # of the image; with less left over there is no background
-CHANGE_SHARE = 0.2  # of the scene's mean level: more than noise, flicker and compression
+CHANGE_SHARE = 0.15  # of the scene's mean level: more than noise, flicker and compression
+LEAST_CHANGED_PX = 3  # of the thumbnail; the smallest head and shoulders cover more
+
+_NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 
 class Surroundings:
@@ -38,21 +41,27 @@ class Surroundings:
             self._free[:] = True
             for pose in poses:
                 self._free &= ~_on_person((self._points - pose.center) / pose.axis)
-            self._enough = bool(self._free.mean() >= LEAST_SHARE)
-            if elapsed_s == 0:  # the first frame: there is nothing yet to be continuous with
-                self._means = SteadyMeans(self._free.reshape(1, -1))
-            elif self._enough:
-                self._means.reweigh(self._free.reshape(1, -1), self._thumbnail, self._thumbnail)
+            weights, unbroken = self._free.reshape(1, -1), self._enough
+            self._enough = bool(weights.mean() >= LEAST_SHARE)
+            if unbroken and elapsed_s > 0:
+                self._means.reweigh(weights, self._thumbnail, self._thumbnail)
+            else:
+                self._means = SteadyMeans(weights)
         if not self._enough:
             return NO_COLOUR
         return tuple(self._means.read(self._thumbnail, elapsed_s)[0].tolist())
 
     def changes(self) -> np.ndarray:
-        """Return the image points, complex (n,), that differ from when they last changed."""
+        """Return the image points, complex (n,), where something new has come into view."""
         green = cv2.blur(self._thumbnail[..., 1], (2, 2))
-        changed = cv2.absdiff(green, self._known) > CHANGE_SHARE * cv2.mean(green)[0] + 3
-        np.copyto(self._known, green, where=changed)
-        return self._points[changed & self._free]
+        # What was in a neighbouring pixel before is not new: the camera has only swayed.
+        low, high = cv2.erode(self._known, _NEIGHBOURS), cv2.dilate(self._known, _NEIGHBOURS)
+        novelty = np.maximum(green - high, low - green)
+        changed = (novelty > CHANGE_SHARE * cv2.mean(green)[0] + 3) & self._free
+        if np.count_nonzero(changed) < LEAST_CHANGED_PX:
+            return self._points[0, :0]
+        self._known = green
+        return self._points[changed]
 
     def _read(self, frame: Frame) -> None:
         self._thumbnail = as_levels(frame.rgb(0, 0, frame.width, frame.height, self._step))

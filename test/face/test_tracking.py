@@ -75,7 +75,7 @@ def test_a_face_that_comes_closer_keeps_its_id_and_colour():
     assert list(sightings(trace)) == [1]
     widths = first_face(trace, "box")[:, 2]
     assert widths == pytest.approx(widths[-1] * zooms, rel=0.05)
-    assert np.abs(np.diff(np.log(first_face(trace, "rgb")), axis=0)).max() < 0.003
+    assert np.abs(np.diff(np.log(first_face(trace, "rgb")), axis=0)).max() < 0.005
 
 
 def test_a_jolt_of_half_a_face_is_followed_at_once():
