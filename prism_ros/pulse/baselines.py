@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from prism_ros.pulse.band_transform import BandTransform
 from prism_ros.pulse.colour import BLOOD
 from prism_ros.pulse.jade import independent_components
-from prism_ros.pulse.spline import smoothing_spline
+from prism_ros.pulse.spline import SmoothingSpline
 from prism_ros.pulse.windows import Pulse, Stretch
 
 Baseline = Callable[[np.ndarray, float], np.ndarray]
@@ -40,7 +40,7 @@ def green(rgb: np.ndarray, fps: float) -> np.ndarray:
 def ica(rgb: np.ndarray, fps: float) -> np.ndarray:
     """Poh, McDuff and Picard, IEEE TBME 58, 2011: the source with the highest spectral peak."""
     # Their smoothness-priors trend, of weight 10 at 15 fps, is this spline in discrete form.
-    trend = smoothing_spline(np.arange(len(rgb)) / fps, rgb, 10**2 / 15**3 * fps / 15)
+    trend = SmoothingSpline(np.arange(len(rgb)) / fps, 10**2 / 15**3 * fps / 15)(rgb)
     changes = (rgb - trend) / rgb.mean(axis=0)
     sources = independent_components(changes)
     if sources.size == 0:

@@ -14,6 +14,8 @@ SNRS = np.array([2.5, 7.0, 25.0, 200.0, 2000.0])
 SNR_PRIOR = np.array([0.4, 0.3, 0.2, 0.07, 0.03])
 ANY_COLOUR_PRIOR = 0.1  # share of artefacts whose colour is not light's
 BEST_CANCELLATION = 0.02  # no camera is linear enough to cancel a disturbance further than this
+LEAKING = 20.0  # times the floor: the first side lobes of such a peak stand above it
+NOTCH_MARGIN = 3.0  # taking a rhythm out takes some noise with it
 STRONG = 8.0  # log odds past which noise is ruled out, and more power adds little
 
 _GREEN_AND_DIFFERENCES = np.array([[0.0, 1, 0], [-1, 1, 0], [0, 1, -1]])
@@ -28,9 +30,15 @@ class Evidence:
     amplitude: np.ndarray  # of the best-fitting pulse, relative to the skin's level
 
 
-def weigh(amplitudes: np.ndarray, suspect: np.ndarray) -> Evidence:
-    """The evidence in R, G, B `amplitudes` (3, bins); rhythms at `suspect` (bins,) do not count."""
-    whitened, whitening = _whiten(amplitudes)
+def weigh(
+    colours: np.ndarray, weights: np.ndarray, amplitudes: np.ndarray, suspect: np.ndarray
+) -> Evidence:
+    """The evidence in normalised `colours` (n, 3), whose weighted `amplitudes` are (3, bins).
+
+    Rhythms at the `suspect` rates (bins,) do not count.
+    """
+    whitening = _whitening(colours, weights, amplitudes)
+    whitened = (whitening.transpose(1, 2, 0) * amplitudes).sum(axis=1)
     pulse, light, other = _log_odds(
         whitened, whitening, np.array([colour.PULSE, colour.LIGHT, colour.ANY])
     )
@@ -52,8 +60,8 @@ def colour_axes(colours: np.ndarray) -> np.ndarray:
     return colours @ _GREEN_AND_DIFFERENCES.T
 
 
-def _whiten(amplitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Spectra (3, bins) whose noise is independent and of power 1, and the maps (bins, 3, 3)."""
+def _whitening(colours: np.ndarray, weights: np.ndarray, amplitudes: np.ndarray) -> np.ndarray:
+    """Maps (bins, 3, 3) from R, G, B to three parts whose noise is independent and of power 1."""
     axes = _GREEN_AND_DIFFERENCES @ amplitudes
     power = np.abs(axes) ** 2
     floor = spectrum.noise_floor(power)
@@ -64,18 +72,27 @@ def _whiten(amplitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     factor = np.linalg.cholesky(covariance + (1e-9 * covariance.trace() + 1e-12) * np.eye(3))
     unmixing = np.linalg.inv(factor / factor.diagonal()) @ _GREEN_AND_DIFFERENCES
 
-    parts = unmixing @ amplitudes
-    floor = spectrum.noise_floor(np.abs(parts) ** 2)
+    top = int((power[0] / floor[0]).argmax())
+    strongest_bpm = power[0, top] > LEAKING * floor[0, top] and spectrum.peak_bpm(power[0], top)
+
+    floor = spectrum.noise_floor(np.abs(unmixing @ amplitudes) ** 2)
+    if strongest_bpm:
+        # Side lobes pose as noise, and would hide a slow pulse under its own harmonic.
+        rest = spectrum.amplitudes(
+            spectrum.without_rhythm(colours, weights, strongest_bpm), weights
+        )
+        floor = np.minimum(floor, NOTCH_MARGIN * spectrum.noise_floor(np.abs(unmixing @ rest) ** 2))
     noise = np.sqrt(np.maximum(floor, BEST_CANCELLATION**2 * floor[0]))
-    return parts / noise, unmixing / noise.T[:, :, None]
+    return unmixing / noise.T[:, :, None]
 
 
 def _log_odds(whitened: np.ndarray, whitening: np.ndarray, models: np.ndarray) -> np.ndarray:
     """Log likelihood ratio (m, bins) of a Gaussian rhythm with each colour model (m, 3, 3)."""
     shape = whitening @ models[:, None] @ whitening.swapaxes(1, 2)
     shape /= np.trace(shape, axis1=2, axis2=3)[..., None, None]
-    a = shape.transpose(2, 3, 0, 1)[:, :, None] * SNRS[:, None, None]  # (3, 3, snrs, m, bins)
-    x, y, z = whitened
+    entries = np.ascontiguousarray(shape.transpose(2, 3, 0, 1))
+    a = entries[:, :, None] * SNRS[:, None, None]  # (3, 3, snrs, m, bins)
+    x, y, z = np.stack([whitened.real, whitened.imag], axis=1)[:, :, None, None]
     # I + a = L D L', written out: several times faster than a library call per bin.
     d0 = 1 + a[0, 0]
     l10, l20 = a[1, 0] / d0, a[2, 0] / d0
@@ -84,7 +101,7 @@ def _log_odds(whitened: np.ndarray, whitening: np.ndarray, models: np.ndarray) -
     d2 = 1 + a[2, 2] - l20 * a[2, 0] - l21**2 * d1
     y_left = y - l10 * x
     z_left = z - l20 * x - l21 * y_left
-    misfit = np.abs(x) ** 2 / d0 + np.abs(y_left) ** 2 / d1 + np.abs(z_left) ** 2 / d2
+    misfit = (x**2 / d0 + y_left**2 / d1 + z_left**2 / d2).sum(axis=0)
     log_odds = (np.abs(whitened) ** 2).sum(axis=0) - misfit - np.log(d0 * d1 * d2)
     best = log_odds.max(axis=0)
     return best + np.log(np.tensordot(SNR_PRIOR, np.exp(log_odds - best), axes=1))

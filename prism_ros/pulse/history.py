@@ -86,9 +86,13 @@ class History:
 
         position = np.interp(points_s, t_s, np.arange(len(t_s)))
         before = position.astype(int)
-        after = np.minimum(before + 1, len(t_s) - 1)
-        fine = rows[before] + (position - before)[:, None] * (rows[after] - rows[before])
-        even = (fine[::2] + fine[1::2]) / 2
+        known = np.flatnonzero(~np.isnan(rows[0]))
+        values = rows[:, known]
+        fine = np.diff(values, axis=0, append=values[-1:]).take(before, axis=0)
+        fine *= (position - before)[:, None]
+        fine += values.take(before, axis=0)
+        even = np.full((count, rows.shape[1]), np.nan)
+        even[:, known] = (fine[::2] + fine[1::2]) / 2
         gaps_s = np.diff(t_s, append=end_s)
         bridged = gaps_s <= MAX_BRIDGED_S
         patches = even[:, _PATCHES].reshape(count, MAX_PATCHES, 3)

@@ -10,7 +10,7 @@ from scipy.fft import next_fast_len, rfft
 from prism_ros.errors import InputError
 from prism_ros.pulse.band_transform import BandTransform, band_slice
 from prism_ros.pulse.estimate import Parameters
-from prism_ros.pulse.spline import smoothing_spline
+from prism_ros.pulse.spline import SmoothingSpline
 from prism_ros.pulse.windows import MIN_FPS, Pulse, Stretch
 from prism_ros.settings import Config, setting
 
@@ -85,7 +85,7 @@ def _best_alphas(
 ) -> list[_Candidate]:
     """The best candidate with this lambda in the high band, and in the low one."""
     count, fps = len(stretch.rgb), stretch.fps
-    baseline = smoothing_spline(np.arange(count) / fps, stretch.rgb, lambda_s3)
+    baseline = SmoothingSpline(np.arange(count) / fps, lambda_s3)(stretch.rgb)
     red, green, blue = (stretch.rgb / baseline).T
     # s = G - (alpha B + (1 - alpha) R) = axes[0] - alpha axes[1]. Its power is thus a quadratic
     # in alpha, and two spectra serve every alpha.

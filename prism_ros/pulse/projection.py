@@ -51,13 +51,9 @@ def read_rate(wave: np.ndarray, tracked_bpm: float, lambda_s3: float) -> tuple[f
     inside = distance_bpm <= PEAK_HALF_WIDTH_BPM
     snr_db = float(10 * np.log10(power[inside].sum() / power[_BAND & ~inside].sum()))
 
-    level = np.log(power / spectrum.baseline_gain(lambda_s3) ** 2)
-    reach = np.flatnonzero(np.abs(BINS_BPM[1:] - tracked_bpm) <= REACH_BPM) + 1
-    top = int(reach[level[reach].argmax()])
-    below, peak, above = level[top - 1 : top + 2]
-    if peak <= max(below, above):
-        return tracked_bpm, snr_db
-    return float(BINS_BPM[top] + (above - below) / (2 * (2 * peak - below - above))), snr_db
+    power /= spectrum.baseline_gain(lambda_s3) ** 2
+    top = int((power * (np.abs(BINS_BPM - tracked_bpm) <= REACH_BPM)).argmax())
+    return spectrum.peak_bpm(power, top) or tracked_bpm, snr_db
 
 
 def _best_alpha(

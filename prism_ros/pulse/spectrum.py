@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from prism_ros.pulse.history import RATE_HZ
-from prism_ros.pulse.spline import smoothing_spline
+from prism_ros.pulse.spline import SmoothingSpline
 
 # The bins of every spectrum. They reach past the heart's range so that its ends have a floor.
 BINS_BPM = np.arange(18, 301)
@@ -37,16 +37,31 @@ def burst_weights(signals: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """Weights (n,) that fall where `signals` (n, k) are louder than usual, and are 0 in gaps."""
     # Smoothing first keeps noise far above the heart's range out of the envelope.
     power = _smoothed(_smoothed(signals, 0.04) ** 2, BURST_S) + MIN_POWER
-    loudness = (power / np.quantile(power[seen], QUIET_SHARE, axis=0)).mean(axis=1)
+    loudness = (power / np.sort(power[seen], axis=0)[int(QUIET_SHARE * seen.sum())]).mean(axis=1)
     # Between dividing by amplitude (0.5) and by variance (1), as the envelope is itself noisy.
     return seen * np.maximum(loudness, 1) ** -0.75
 
 
 def amplitudes(signals: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Complex amplitudes (k, bins) of the sinusoids in `signals` (n, k), with no slow baseline."""
-    edge_s = np.minimum(np.arange(len(weights)), np.arange(len(weights))[::-1]) / RATE_HZ
-    tapered = weights * np.sin(np.pi / 2 * np.minimum(edge_s / TAPER_S + 0.03, 1)) ** 2
+    tapered = weights * _taper(len(weights))
     return transform(signals.T * (2 * tapered / tapered.sum())) / baseline_gain(WIDE_LAMBDA_S3)
+
+
+def without_rhythm(signals: np.ndarray, weights: np.ndarray, rate_bpm: float) -> np.ndarray:
+    """`signals` (n, k) less their best-fitting sinusoids at a rate and at half of it."""
+    angles = np.outer(np.arange(len(signals)) / RATE_HZ, 2 * np.pi * rate_bpm / np.array([60, 120]))
+    basis = np.hstack([np.cos(angles), np.sin(angles)])
+    weighted = basis.T * weights
+    return signals - basis @ np.linalg.lstsq(weighted @ basis, weighted @ signals, rcond=None)[0]
+
+
+def peak_bpm(power: np.ndarray, top: int) -> float | None:
+    """Where between the bins `power` (bins,) peaks, or None if bin `top` is no peak."""
+    if not 0 < top < len(power) - 1 or power[top] <= max(power[top - 1], power[top + 1]):
+        return None
+    below, peak, above = np.log(power[top - 1 : top + 2] + 1e-30)
+    return float(BINS_BPM[top] + (above - below) / (2 * (2 * peak - below - above) + 1e-12))
 
 
 def transform(signals: np.ndarray) -> np.ndarray:
@@ -59,6 +74,7 @@ def bin_of(rate_bpm: float) -> int:
     return min(max(round(rate_bpm) - int(BINS_BPM[0]), 0), len(BINS_BPM) - 1)
 
 
+@lru_cache(maxsize=64)
 def baseline_gain(lambda_s3: float) -> np.ndarray:
     """The share (bins,) of a sinusoid's amplitude that is left after its baseline is removed."""
     stiffness = lambda_s3 / RATE_HZ * (2 * np.pi * BINS_BPM / 60) ** 4
@@ -68,14 +84,26 @@ def baseline_gain(lambda_s3: float) -> np.ndarray:
 def noise_floor(power: np.ndarray) -> np.ndarray:
     """The mean power (k, bins) that noise alone would have in each bin of `power` (k, bins)."""
     line_fit, average = _smoothers()
-    power = power + MIN_POWER
+    power = (power + MIN_POWER).astype(np.float32)
     # A fit to the logarithm follows any slope and heeds peaks little; Euler's constant unbiases it.
     floor = np.exp(np.log(power) @ line_fit + np.euler_gamma)
-    return floor * (np.minimum(power / floor, PEAK_CLIP) @ average) / (1 - np.exp(-PEAK_CLIP))
+    correction = np.minimum(power / floor, PEAK_CLIP) @ average
+    return floor.astype(float) * correction / (1 - np.exp(-PEAK_CLIP))
 
 
 def _baseline(values: np.ndarray, lambda_s3: float) -> np.ndarray:
-    return smoothing_spline(np.arange(len(values)) / RATE_HZ, values, lambda_s3)
+    return _spline(len(values), lambda_s3)(values)
+
+
+@lru_cache(maxsize=64)
+def _spline(count: int, lambda_s3: float) -> SmoothingSpline:
+    return SmoothingSpline(np.arange(count) / RATE_HZ, lambda_s3)
+
+
+@lru_cache(maxsize=4)
+def _taper(count: int) -> np.ndarray:
+    edge_s = np.minimum(np.arange(count), np.arange(count)[::-1]) / RATE_HZ
+    return np.sin(np.pi / 2 * np.minimum(edge_s / TAPER_S + 0.03, 1)) ** 2
 
 
 def _smoothed(values: np.ndarray, sigma_s: float) -> np.ndarray:
@@ -93,4 +121,5 @@ def _smoothers() -> tuple[np.ndarray, np.ndarray]:
     offset = place[:, None] - place
     kernel = np.exp(-0.5 * (offset / FLOOR_WIDTH) ** 2)
     m0, m1, m2 = ((kernel * offset**order).sum(axis=0) for order in range(3))
-    return kernel * (m2 - m1 * offset) / (m0 * m2 - m1**2), kernel / m0
+    line_fit = kernel * (m2 - m1 * offset) / (m0 * m2 - m1**2)
+    return line_fit.astype(np.float32), (kernel / m0).astype(np.float32)

@@ -3,27 +3,37 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import solveh_banded
+from scipy.linalg import cholesky_banded, lapack
 
 
-def smoothing_spline(t_s: np.ndarray, values: np.ndarray, lambda_s3: float) -> np.ndarray:
-    """Values, at `t_s` (n,), of the spline fitted to each column of `values` (n, k).
+class SmoothingSpline:
+    """Fits h to values at the times `t_s` (n,), which must increase strictly.
 
     It minimises sum((h - values)^2) + lambda_s3 * integral(h''^2), by Reinsch's banded system
-    (Numerische Mathematik 10, 1967). `t_s` must increase strictly.
+    (Numerische Mathematik 10, 1967), which is factored once for any number of fits.
     """
-    if len(t_s) < 3:
-        return values.astype(float)
-    step = np.diff(t_s)
-    left, right = 1 / step[:-1], 1 / step[1:]
-    middle = -left - right
-    bands = np.zeros((3, len(middle)))
-    bands[0] = (step[:-1] + step[1:]) / 3 + lambda_s3 * (left**2 + middle**2 + right**2)
-    bands[1, :-1] = step[1:-1] / 6 + lambda_s3 * right[:-1] * (middle[:-1] + middle[1:])
-    bands[2, :-2] = lambda_s3 * right[:-2] * left[2:]
-    bends = np.diff(np.diff(values, axis=0) / step[:, None], axis=0)
-    curvature = np.zeros(values.shape)
-    curvature[1:-1] = solveh_banded(bands[: len(middle)], bends, lower=True, check_finite=False)
-    jerk = np.zeros((len(t_s) + 1, values.shape[1]))
-    jerk[1:-1] = np.diff(curvature, axis=0) / step[:, None]
-    return values - lambda_s3 * np.diff(jerk, axis=0)
+
+    def __init__(self, t_s: np.ndarray, lambda_s3: float) -> None:
+        self._lambda_s3 = lambda_s3
+        step = np.diff(t_s)
+        self._per_s = 1 / step[:, None]
+        if len(t_s) < 3:
+            return
+        left, right = 1 / step[:-1], 1 / step[1:]
+        middle = -left - right
+        bands = np.zeros((3, len(middle)))
+        bands[0] = (step[:-1] + step[1:]) / 3 + lambda_s3 * (left**2 + middle**2 + right**2)
+        bands[1, :-1] = step[1:-1] / 6 + lambda_s3 * right[:-1] * (middle[:-1] + middle[1:])
+        bands[2, :-2] = lambda_s3 * right[:-2] * left[2:]
+        self._factor = cholesky_banded(bands[: len(middle)], lower=True, check_finite=False)
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        """The spline's values (n, k) for each column of `values` (n, k)."""
+        if len(values) < 3:
+            return values.astype(float)
+        slopes = (values[1:] - values[:-1]) * self._per_s
+        curvature = np.zeros(values.shape)
+        curvature[1:-1] = lapack.dpbtrs(self._factor, slopes[1:] - slopes[:-1], lower=1)[0]
+        jerk = np.zeros((len(values) + 1, values.shape[1]))
+        jerk[1:-1] = (curvature[1:] - curvature[:-1]) * self._per_s
+        return values - self._lambda_s3 * (jerk[1:] - jerk[:-1])

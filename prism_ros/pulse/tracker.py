@@ -47,13 +47,13 @@ class RateTracker:
 
     def __init__(self, window_s: float) -> None:
         self._window_s = window_s
-        self._restart()
+        self._rates, self._absent = _PRIOR / 2, 0.5
 
     def update(self, evidence: Evidence, growing: bool) -> Belief:
         """Take in the next window. A `growing` one contains all those before it."""
         support = _support(evidence)
         if growing:
-            self._restart()
+            self._rates, self._absent = _PRIOR / 2, 0.5
         else:
             drifted = np.convolve(self._rates, _DRIFT, "same")
             self._rates = drifted * (1 - RESTART_PER_S) + RESTART_PER_S * _PRIOR / 2
@@ -66,11 +66,8 @@ class RateTracker:
         now = self._rates * np.exp(support / 2)
         return Belief(now / now.sum(), float(np.log(now.sum() / self._absent)))
 
-    def _restart(self) -> None:
-        self._rates, self._absent = _PRIOR / 2, 0.5
 
-
-def strongest_harmonic(rate_bpm: np.ndarray | float) -> np.ndarray:
+def strongest_harmonic(rate_bpm: np.ndarray | float) -> np.ndarray | float:
     """The most that a pulse's second harmonic can be, over its fundamental.
 
     A beat's upstroke lasts about as long at any rate, so only a slow pulse is spiky.

@@ -26,7 +26,7 @@ def flicker(window: Window, face: np.ndarray, weights: np.ndarray) -> np.ndarray
     colours = spectrum.normalised(window.background, spectrum.WIDE_LAMBDA_S3)
     power = np.abs(spectrum.amplitudes(colours, weights)) ** 2
     shared = power.sum(axis=0) > MIN_SHARED**2 * (np.abs(face) ** 2).sum(axis=0)
-    return _widened(_lines(power).any(axis=0)) & shared
+    return _widened(_lines(power).sum(axis=0)) & shared
 
 
 def shake(window: Window, weights: np.ndarray) -> np.ndarray:
@@ -37,7 +37,7 @@ def shake(window: Window, weights: np.ndarray) -> np.ndarray:
     # A turn moves the face's edge by half its angle.
     pose = np.nan_to_num(window.pose) / [width, width, width, 2]
     power = np.abs(spectrum.amplitudes(spectrum.detrended(pose), weights)) ** 2
-    return _widened((_lines(power) & (power > MIN_SHAKE**2)).any(axis=0))
+    return _widened((_lines(power) & (power > MIN_SHAKE**2)).sum(axis=0))
 
 
 def patches_disagree(window: Window, weights: np.ndarray, rate_bpm: float) -> bool:
@@ -52,10 +52,9 @@ def patches_disagree(window: Window, weights: np.ndarray, rate_bpm: float) -> bo
     spectra = spectrum.amplitudes(colours.reshape(-1, count, 3) @ _BLOOD_AXIS, weights)
     here = spectrum.bin_of(rate_bpm)
     error = np.sqrt(spectrum.noise_floor(np.abs(spectra) ** 2)[:, here] / 2)
-    common = (spectra[:, here] / error**2).sum()
-    in_step = (spectra[:, here] * np.exp(-1j * np.angle(common))).real
+    best = int((np.abs(spectra[:, here]) / error).argmax())
+    in_step = (spectra[:, here] * np.exp(-1j * np.angle(spectra[best, here]))).real
     most = in_step + CLEAR * error
-    best = int((in_step / error).argmax())
     return bool(most.min() < 0 or np.delete(most, best).max() < MIN_SPREAD * in_step[best])
 
 
