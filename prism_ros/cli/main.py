@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from prism_ros.cli.console import BAD_INPUT, complain
@@ -45,6 +47,17 @@ def build_parser(commands: Sequence[str] = tuple(_COMMANDS)) -> argparse.Argumen
     return parser
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Imports leave no garbage, and looking for it among them costs a fifth of the start-up."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
@@ -52,7 +65,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     try:
-        args = build_parser(argv[:1]).parse_args(argv)
+        with _uncollected():
+            parser = build_parser(argv[:1])
+        args = parser.parse_args(argv)
         status = args.run(args)
         sys.stdout.flush()
     except InputError as error:

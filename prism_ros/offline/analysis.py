@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 METHODS = ("prism", *WINDOW_METHODS)
 
 _GREY_SPREAD = 0.005  # of a mean colour's channels, over its level; skin has ten times that
+_BATCH_FRAMES, _BATCH_PIXELS = 16, 5_000_000
 _NO_WAVE = np.empty(0)
 
 
@@ -84,18 +85,33 @@ class Analysis:
 
     def _traces(self, recording: Recording) -> Iterator[tuple[TraceFrame, Frame | None]]:
         pipeline = None
-        for stamp_ns, content in recording:
-            if isinstance(content, TraceFrame):
-                yield TraceFrame(stamp_ns, content.faces, content.background), None
-                continue
-            if pipeline is None:  # traces need neither OpenCV nor a detector
-                from prism_ros.face.pipeline import FacePipeline
+        for batch in _batches(recording):
+            traces: list[tuple[TraceFrame, Frame | None]] = []
+            for stamp_ns, content in batch:
+                if isinstance(content, TraceFrame):
+                    traces.append((TraceFrame(stamp_ns, content.faces, content.background), None))
+                    continue
+                if pipeline is None:  # a CSV needs neither OpenCV nor a detector
+                    from prism_ros.face.pipeline import FacePipeline
 
-                pipeline = FacePipeline(self.face)
-            yield pipeline.process(content, stamp_ns), content
+                    pipeline = FacePipeline(self.face)
+                traces.append((pipeline.process(content, stamp_ns), content))
+            yield from traces
 
     def _kept(self, estimates: list[TimedEstimate]) -> list[TimedEstimate]:
         return estimates if self.keep_waves else [replace(e, wave=_NO_WAVE) for e in estimates]
+
+
+def _batches(recording: Recording) -> Iterator[list[tuple[int, Frame | TraceFrame]]]:
+    """A few images at a time: in turns of one, decoder and tracker evict each other's caches."""
+    batch, pixels = [], 0
+    for stamp_ns, content in recording:
+        batch.append((stamp_ns, content))
+        pixels += 0 if isinstance(content, TraceFrame) else content.width * content.height
+        if pixels >= _BATCH_PIXELS or len(batch) >= _BATCH_FRAMES:
+            yield batch
+            batch, pixels = [], 0
+    yield batch
 
 
 def _stamp_warnings(playhead: Playhead) -> Iterator[str]:

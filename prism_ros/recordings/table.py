@@ -21,7 +21,9 @@ from prism_ros.errors import InputError
 MAX_BYTES = 128 * 2**20
 MAX_LINES = 2_000_000  # 18 hours at 30 fps
 MAX_LINE_CHARACTERS = 65_536
+MAX_COLUMNS = 1024
 MAX_TITLE_LINES = 100
+MAX_CELL_LINES = 100
 
 _DELIMITERS = ",;\t| "
 _BYTE_ORDER_MARKS = (  # UTF-32's start with UTF-16's, so they come first
@@ -50,6 +52,8 @@ def read_table(path: Path, name_of: Callable[[str], str | None], needed: Collect
     """Read the columns to whose heading `name_of` gives a name; all of `needed` must be there."""
     lines = enumerate(_lines(_read_bytes(path)), start=1)
     delimiter, headings = _find_header(lines, name_of, needed)
+    if len(headings) > MAX_COLUMNS:
+        raise InputError(f"is over the limit of {MAX_COLUMNS:,} columns; remove those not needed")
     places: dict[str, int] = {}
     for place, heading in enumerate(headings):
         name = name_of(heading)
@@ -147,7 +151,11 @@ def _rows(lines: Iterator[tuple[int, str]], delimiter: str, headings: list[str])
         # An odd number of quotes opens a cell that goes on in the next line.
         while line.count('"') % 2 and _opens_cell(line, delimiter):
             more = next(lines, None)
-            if more is None or len(line) + len(more[1]) > MAX_LINE_CHARACTERS:
+            if (
+                more is None
+                or more[0] - number > MAX_CELL_LINES
+                or len(line) + len(more[1]) > MAX_LINE_CHARACTERS
+            ):
                 raise InputError(f"line {number}: a quotation mark is never closed; remove it")
             line += " " + more[1]
         cells = [cell.strip(_PADDING) for cell in _cells(line, delimiter)]

@@ -23,6 +23,8 @@ _BT709 = 1
 _FULL_RANGE = 2
 _NO_TIMESTAMPS = 0x80
 
+_DAMAGED = "the video is cut off or damaged; what is readable was read"
+
 
 class Video:
     """Iterating decodes the file from its start and gives (stamp_ns, frame) pairs."""
@@ -31,28 +33,44 @@ class Video:
         self.path = Path(path)
         self.warnings: list[str] = []  # complete once every frame has been read
         self.progress = 0.0  # share of the file that has been read
-        with errors_name(self.path), self._open():
-            pass
+        self._damaged = False
+        with errors_name(self.path):
+            self._open().close()
 
     def __iter__(self) -> Iterator[tuple[int, Frame]]:
-        self.warnings.clear()
+        self._damaged, self.progress = False, 0.0
+        count = 0
         with errors_name(self.path), self._open() as container:
-            stream = container.streams.best("video")
-            assert isinstance(stream, av.VideoStream)
-            stream.codec_context.thread_count = 1  # more cost more CPU in all, and other cores
-            # AVI stores frames in decoding order, so its made-up pts are shuffled around B-frames.
-            by_dts = container.format.name == "avi"
-            unit = stream.time_base
-            assert unit is not None
-            tick, step, count = 0, 0, 0
-            for picture in self._pictures(container, stream):
-                stated = picture.dts if by_dts else picture.pts
-                if stated is None:  # the few frames that a decoder holds back to the end
-                    stated = tick + step
-                tick, step, count = stated, stated - tick if count else 0, count + 1
-                yield tick * NS_PER_S * unit.numerator // unit.denominator, _upright(picture)
+            for stamp_ns, picture in self._timed_pictures(container):
+                try:
+                    frame = _upright(picture)
+                except (InputError, av.FFmpegError) as error:
+                    if count == 0:
+                        raise InputError(str(error)) from error
+                    self._damaged = True  # one bad frame must not lose the others
+                    continue
+                count += 1
+                yield stamp_ns, frame
             if count == 0:
                 raise InputError("holds no frame that can be decoded; the file is damaged")
+        self.warnings = [_DAMAGED] if self._damaged else []
+
+    def _timed_pictures(
+        self, container: av.container.InputContainer
+    ) -> Iterator[tuple[int, av.VideoFrame]]:
+        stream = container.streams.best("video")
+        assert isinstance(stream, av.VideoStream) and stream.time_base
+        stream.codec_context.thread_count = 1  # more threads use more CPU in all
+        tick_ns, divisor = NS_PER_S * stream.time_base.numerator, stream.time_base.denominator
+        # AVI stores frames in decoding order, so its made-up pts are shuffled around B-frames.
+        by_dts = container.format.name == "avi"
+        tick = step = 0
+        for index, picture in enumerate(self._pictures(container, stream)):
+            stated = picture.dts if by_dts else picture.pts
+            if stated is None:  # the few frames that a decoder holds back to the end
+                stated = tick + step
+            tick, step = stated, stated - tick if index else 0
+            yield tick * tick_ns // divisor, picture
 
     def _open(self) -> av.container.InputContainer:
         try:
@@ -72,9 +90,9 @@ class Video:
     def _pictures(
         self, container: av.container.InputContainer, stream: av.VideoStream
     ) -> Iterator[av.VideoFrame]:
-        """What can be decoded; damage becomes a warning."""
+        """What can be decoded."""
         size = max(container.size or 0, 1)
-        damaged, last_tick = False, 0
+        last_tick = 0
         try:
             for packet in container.demux(stream):
                 last_tick = max(last_tick, (packet.pts or packet.dts or 0) + (packet.duration or 0))
@@ -82,12 +100,11 @@ class Video:
                 try:
                     yield from packet.decode()
                 except av.FFmpegError:
-                    damaged = True
+                    self._damaged = True
         except av.FFmpegError:
-            damaged = True
+            self._damaged = True
         reached_s = float(last_tick * (stream.time_base or 0))
-        if damaged or reached_s < _stated_length_s(container, stream) - 1:
-            self.warnings.append("the video is cut off or damaged; what is readable was read")
+        self._damaged |= reached_s < _stated_length_s(container, stream) - 1
 
 
 def read_video(path: str | os.PathLike[str]) -> Video:

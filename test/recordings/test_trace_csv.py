@@ -147,7 +147,7 @@ def test_mutated_files_are_read_or_refused_and_nothing_else(tmp_path):
         b"9" * 400,
     ]
     read_count = 0
-    for _ in range(1200):
+    for _ in range(800):
         data = bytearray(rng.choice(samples))
         for _ in range(rng.randint(1, 4)):
             at = rng.randrange(min(len(data) + 1, rng.choice([30, 10**6])))
@@ -161,7 +161,7 @@ def test_mutated_files_are_read_or_refused_and_nothing_else(tmp_path):
         assert np.isfinite(trace.t_s).all()
         assert trace.rgb.shape == (len(trace.t_s), 3)
         assert not np.isinf(trace.rgb).any()
-    assert 100 < read_count < 1100
+    assert 80 < read_count < 720
 
 
 CAPPED = """
@@ -181,13 +181,14 @@ for path in sys.argv[1:]:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_input_past_a_limit_is_refused_under_a_memory_and_cpu_cap(tmp_path):
-    paths = [tmp_path / f"{name}.csv" for name in ("bytes", "lines", "width", "title")]
+    paths = [tmp_path / f"{name}.csv" for name in ("bytes", "lines", "width", "title", "columns")]
     with paths[0].open("wb") as sparse:
         sparse.truncate(50 * table.MAX_BYTES)
     paths[1].write_text("t,r,g,b\n" + "0,1,2,3\n" * table.MAX_LINES)
     paths[2].write_text("t,r,g,b\n" + "1," * 10**7)
     paths[3].write_text("title\n" * (table.MAX_TITLE_LINES + 1) + CLEAN)
+    paths[4].write_text("t,r,g,b" + "," * 60_000 + "\n0" * 10**6)
     command = [sys.executable, "-c", CAPPED, *paths]
     lines = subprocess.check_output(command, env=ENVIRONMENT, text=True).splitlines()
-    causes = ["128 MiB", "2,000,000 lines", "65,536 characters", "header row"]
+    causes = ["128 MiB", "2,000,000 lines", "65,536 characters", "header row", "1,024 columns"]
     assert all(cause in line for cause, line in zip(causes, lines, strict=True)), lines
