@@ -73,9 +73,8 @@ class Search:
         spent = 0
         while now_s >= self._idle_until_s and spent < min(self._allowance, PIXELS_PER_FRAME):
             waited_s = now_s - self._seen_s
-            overdue = rate * waited_s > self._repeat_pixels * PATIENCE.take(
-                self._repeats, mode="clip"
-            )
+            patience = PATIENCE.take(self._repeats, mode="clip")
+            overdue = rate * waited_s > patience * self._repeat_pixels
             claims = waited_s * self._urgency * (self._changed | overdue)
             view = int(claims.argmax())
             if claims[view] == 0:

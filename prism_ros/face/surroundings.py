@@ -16,6 +16,7 @@ THUMBNAIL_PX = 3000  # enough that the mean's noise is a tenth of a faint pulse
 LEAST_SHARE = 0.015  # of the image; with less left over there is no background
 CHANGE_SHARE = 0.15  # of the scene's mean level: more than noise, flicker and compression
 LEAST_CHANGED_PX = 3  # of the thumbnail; the smallest head and shoulders cover more
+HEAD_WIDTHS = 1.15  # how far from a face's centre its hair may reach
 
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
 
@@ -27,9 +28,9 @@ class Surroundings:
         self._read(frame)
         down, across = np.indices(self._thumbnail.shape[:2]) * self._step
         self._points = np.array(across + 1j * down, np.complex64)
-        self._free = np.ones(self._points.shape, bool)
+        self._watched = np.ones(self._points.shape, bool)
         self._poses: list[Pose] = []
-        self._means = SteadyMeans(self._free.reshape(1, -1))
+        self._means = SteadyMeans(self._watched.reshape(1, -1))
         self._enough = True
         self._known = np.zeros(self._points.shape, np.float32)
 
@@ -38,10 +39,13 @@ class Surroundings:
         self._read(frame)
         if len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses)):
             self._poses = poses
-            self._free[:] = True
+            free = np.ones(self._points.shape, bool)
+            self._watched[:] = True
             for pose in poses:
-                self._free &= ~_on_person((self._points - pose.center) / pose.axis)
-            weights, unbroken = self._free.reshape(1, -1), self._enough
+                points = (self._points - pose.center) / pose.axis
+                free &= ~_on_person(points)
+                self._watched &= abs(points) > HEAD_WIDTHS  # a new face may be before a trunk
+            weights, unbroken = free.reshape(1, -1), self._enough
             self._enough = bool(weights.mean() >= LEAST_SHARE)
             if unbroken and elapsed_s > 0:
                 self._means.reweigh(weights, self._thumbnail, self._thumbnail)
@@ -57,7 +61,7 @@ class Surroundings:
         # What was in a neighbouring pixel before is not new: the camera has only swayed.
         low, high = cv2.erode(self._known, _NEIGHBOURS), cv2.dilate(self._known, _NEIGHBOURS)
         novelty = np.maximum(green - high, low - green)
-        changed = (novelty > CHANGE_SHARE * cv2.mean(green)[0] + 3) & self._free
+        changed = (novelty > CHANGE_SHARE * cv2.mean(green)[0] + 3) & self._watched
         if np.count_nonzero(changed) < LEAST_CHANGED_PX:
             return self._points[0, :0]
         self._known = green
@@ -70,7 +74,7 @@ class Surroundings:
 def _on_person(points: np.ndarray) -> np.ndarray:
     """Head with hair and ears, then shoulders and trunk; the points are in face coordinates."""
     across, down = abs(points.real), points.imag
-    return (down > -1.15) & (across < np.clip(0.85 + 2.5 * (down - 0.55), 0.85, 2.0))
+    return (down > -HEAD_WIDTHS) & (across < np.clip(0.85 + 2.5 * (down - 0.55), 0.85, 2.0))
 
 
 def _has_moved(before: Pose, now: Pose) -> bool:

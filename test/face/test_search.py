@@ -64,6 +64,14 @@ def test_a_person_lying_beside_a_medic_is_found_from_a_swaying_robot():
     assert len(trace_of(scene.frames(5))[-1].faces) == 2
 
 
+def test_a_face_that_appears_before_another_persons_trunk_is_found():
+    medic = Person(face_px=110, position=(0.5, 0.25))
+    lying = Person(portrait="astronaut", face_px=45, roll_deg=90, position=(0.6, 0.7))
+    images = still(Scene(people=[medic], fps=10), 4)
+    images += still(Scene(people=[medic, lying], fps=10), 2, 4)
+    assert len(trace_of(images)[-1].faces) == 2
+
+
 @pytest.mark.parametrize(("face_px", "roll_deg", "within_s"), [(40, 0, 12), (600, 90, 2)])
 def test_faces_are_found_in_a_4k_image(face_px, roll_deg, within_s):
     person = Person(face_px=face_px, roll_deg=roll_deg, position=(0.8, 0.7))
