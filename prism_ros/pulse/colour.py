@@ -7,6 +7,9 @@ import numpy as np
 # The pulse's relative amplitudes: de Haan and van Leest, Physiological Measurement 35, 2014.
 BLOOD = np.array([0.33, 0.77, 0.53])
 
+# A projection that sees blood, and is blind to brightness and to tint.
+BLOOD_AXIS = np.array([-0.5, 1, -0.5])
+
 _BRIGHTNESS = np.ones((3, 3))
 _TINT = np.outer([1, 0, -1], [1, 0, -1])
 

@@ -12,11 +12,10 @@ WEIGHTS = np.array([-0.58, 0.86, 0.53])
 MAX_CONFIDENCE = 0.99  # too few people were tested to claim more
 DOUBTED_CONFIDENCE = 0.8  # the most that a rate which fails a check can have
 
-MIN_PRESENCE = 0.0  # the floor rises under a peak, so noise stays far below even odds
+# The presence needed at each level of clutter. Even odds suffice in plain noise, since the floor
+# rises under a peak. The rest was tuned on a real video whose key frames beat like a pulse.
+CLUTTER, MIN_PRESENCE = (0.3, 0.5, 5.0), (0.0, 5.0, 10.0)
 MIN_BLOOD = 2.7  # fifteen to one
-CHANCE_CLUTTER = 0.3  # what noise alone piles up
-CLUTTER_COST = 5.0  # tuned: the key frames of a real video must leave nothing beside them OK
-MAX_CLUTTER_COST = 9.0  # so that a strong pulse always passes
 CLEAR_LINE = 5.0  # log odds that noise all but never reaches
 LIKELY_LINE = 2.0
 MIN_KEPT_SHARE = 0.5
@@ -36,8 +35,7 @@ def probability(cues: Cues, sound: bool) -> float:
 
 def stands_out(cues: Cues) -> bool:
     """From noise, and by more where codecs or machines put steady rhythms into the trace."""
-    clutter_cost = min(CLUTTER_COST * max(cues.clutter - CHANCE_CLUTTER, 0), MAX_CLUTTER_COST)
-    return cues.presence > MIN_PRESENCE + clutter_cost
+    return bool(cues.presence > np.interp(cues.clutter, CLUTTER, MIN_PRESENCE))
 
 
 def is_blood(cues: Cues) -> bool:
@@ -55,8 +53,9 @@ def is_unrivalled(cues: Cues) -> bool:
 
 
 def is_fundamental(cues: Cues) -> bool:
-    """Not what may be the second harmonic of a slow pulse."""
-    return cues.half < LIKELY_LINE or cues.half_ratio < MAX_HALF_RATIO
+    """Not what may be a harmonic: of a slow pulse, of a hidden one, or of a stride."""
+    pulse_at_half = cues.half > LIKELY_LINE and cues.half_ratio > MAX_HALF_RATIO
+    return not pulse_at_half and cues.undertone < CLEAR_LINE
 
 
 def can_answer_early(cues: Cues) -> bool:

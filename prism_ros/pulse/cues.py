@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from prism_ros.pulse.evidence import Evidence
-from prism_ros.pulse.spectrum import BINS_BPM, bin_of
+from prism_ros.pulse.spectrum import BINS_BPM, bin_of, leakage, peak_bpm
 from prism_ros.pulse.tracker import RATES_BPM, TOLERANCE_BPM, Belief, strongest_harmonic
 
 OWN_WIDTH_BPM = 12.0  # a pulse's peak, its first side lobes and its sway with breathing
+HARMONIC_WIDTH_BPM = 4.0
+MAX_ORDER = 6
 MEMORY_S = 30.0
 MAX_LOG_ODDS = 6.0  # per window: no single one may outvote the rest
 
@@ -28,6 +30,7 @@ class Cues:
     kept_share: float  # the amplitude now, over its recent level
     half: float  # of a rhythm at half the rate, in this window or over the recent past
     half_ratio: float  # the amplitude at half the rate, over the rate's own
+    undertone: float  # of a rhythm, of any cause, that this one could be a harmonic of
 
 
 class CueMemory:
@@ -47,13 +50,13 @@ class CueMemory:
         foreign = ~_belonging(found, rate_bpm, amplitude) & (RATES_BPM[-1] >= BINS_BPM)
         others = np.minimum(found.strength, MAX_LOG_ODDS) * foreign
 
+        kept = 1 - 1 / MEMORY_S
+        # Chance peaks of a first window are not yet steady rhythms.
+        self._others = others * 0.3 if growing else self._others * kept + others * self._gain
         if growing or abs(rate_bpm - self._rate_bpm) > TOLERANCE_BPM:
-            # Chance peaks of a single window are not yet steady rhythms.
-            self._blood, self._others, self._amplitude = blood / 2, others * 0.3, amplitude
+            self._blood, self._amplitude = blood / 2, amplitude
         else:
-            kept = 1 - 1 / MEMORY_S
             self._blood = self._blood * kept + blood * self._gain
-            self._others = self._others * kept + others * self._gain
             self._amplitude += (amplitude - self._amplitude) / MEMORY_S
         self._rate_bpm = rate_bpm
         half = bin_of(rate_bpm / 2)
@@ -67,14 +70,31 @@ class CueMemory:
             kept_share=amplitude / self._amplitude,
             half=float(max(found.strength[half], 2 * self._others[half])),
             half_ratio=float(found.amplitude[half]) / amplitude,
+            undertone=_undertone(found, rate_bpm, here),
         )
 
 
 def _belonging(found: Evidence, rate_bpm: float, amplitude: float) -> np.ndarray:
-    """The bins (bins,) that a pulse at this rate accounts for: its peak and its harmonics."""
+    """The bins (bins,) that a pulse at this rate explains: its peak, harmonics and side lobes."""
     belonging = np.abs(BINS_BPM - rate_bpm) <= OWN_WIDTH_BPM
     for order in (2, 3, 4):
         near = np.abs(BINS_BPM - order * rate_bpm) <= OWN_WIDTH_BPM
         limit = amplitude * strongest_harmonic(rate_bpm) * 2 / order
         belonging |= near & (found.amplitude <= limit)
-    return belonging
+    return belonging | (found.amplitude < leakage(found.amplitude * belonging, found.count))
+
+
+def _undertone(found: Evidence, rate_bpm: float, here: int) -> float:
+    """A pulse hidden under a sway still shows its harmonic, and a stride has many of its own."""
+    strongest = 0.0
+    for order in range(2, min(MAX_ORDER, int(rate_bpm // BINS_BPM[0])) + 1):
+        low = bin_of(rate_bpm / order - 2)
+        top = low + int(found.source[low : low + 5].argmax())
+        base_bpm = peak_bpm(found.source, top)
+        if (
+            base_bpm is not None
+            and abs(order * base_bpm - rate_bpm) < HARMONIC_WIDTH_BPM
+            and found.source[top] > found.source[here]
+        ):
+            strongest = max(strongest, float(found.rhythm[top]))
+    return strongest

@@ -16,6 +16,7 @@ WHITE_LEVEL = 250.0
 CLIPPED_SHARE = 0.25
 SMALL_FACE_PX = 60.0
 FAST_WIDTHS_PER_S = 0.3
+PLAIN_RHYTHM = 12.0  # times the floor; noise reaches it in no bin
 
 
 def obstacle(window: Window) -> Status | None:
@@ -31,15 +32,15 @@ def obstacle(window: Window) -> Status | None:
 
 
 def likely_cause(window: Window, flicker: np.ndarray, shake: np.ndarray) -> Status:
-    """`flicker` and `shake` (bins,) mark the rhythms found in the background and in the pose."""
+    """`flicker` and `shake` (bins,) are the witnesses' power over their noise floors."""
     level = float(window.rgb.max(axis=1).mean())
     if level < DARK_LEVEL:
         return Status.TOO_DARK
     if window.clipped.mean() > CLIPPED_SHARE or level > WHITE_LEVEL:
         return Status.CLIPPED
-    if shake.any() or window.motion.mean() > FAST_WIDTHS_PER_S:
+    if shake.max() > PLAIN_RHYTHM or window.motion.mean() > FAST_WIDTHS_PER_S:
         return Status.MOTION
-    if flicker.any():
+    if flicker.max() > PLAIN_RHYTHM:
         return Status.FLICKER
     if window.pose[:, 2].mean() < SMALL_FACE_PX:
         return Status.FACE_TOO_SMALL

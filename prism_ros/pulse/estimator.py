@@ -63,7 +63,9 @@ class FaceEstimator:
         amplitudes = spectrum.amplitudes(colours, weights)
         flicker = witnesses.flicker(window, amplitudes, weights)
         shake = witnesses.shake(window, weights)
-        found = evidence.weigh(colours, weights, amplitudes, suspect=flicker | shake)
+        found = evidence.weigh(
+            colours, weights, amplitudes, witnesses.suspect_rates(flicker, shake)
+        )
 
         # Follow the rate from window to window.
         growing = self._full_windows <= 1

@@ -28,6 +28,9 @@ class Evidence:
     strength: np.ndarray  # log odds of a pulse against noise; not above 0 for an artefact
     blood: np.ndarray  # log odds of a pulse against a rhythm of light or motion
     amplitude: np.ndarray  # of the best-fitting pulse, relative to the skin's level
+    rhythm: np.ndarray  # log odds of a rhythm of any cause against noise
+    source: np.ndarray  # its amplitude as a source of harmonics in blood's colour
+    count: int  # samples in the window
 
 
 def weigh(
@@ -35,7 +38,7 @@ def weigh(
 ) -> Evidence:
     """The evidence in normalised `colours` (n, 3), whose weighted `amplitudes` are (3, bins).
 
-    Rhythms at the `suspect` rates (bins,) do not count.
+    Rhythms at the `suspect` rates (bins,) do not count, nor do their side lobes.
     """
     whitening = _whitening(colours, weights, amplitudes)
     whitened = (whitening.transpose(1, 2, 0) * amplitudes).sum(axis=1)
@@ -46,12 +49,19 @@ def weigh(
     blood = pulse - artefact
     strength = np.minimum(pulse, STRONG) + STRONG / 2 * np.log(np.maximum(pulse / STRONG, 1))
     # An artefact says nothing either way: a pulse may or may not lie under it.
-    credit = ~suspect * expit(blood + 1)
+    chroma = np.abs(colour.BLOOD_AXIS @ amplitudes)
+    credit = ~(suspect | (chroma < spectrum.leakage(chroma * suspect, len(colours)))) * expit(
+        blood + 1
+    )
     direction = (whitening @ colour.BLOOD).T
     return Evidence(
         strength=np.minimum(strength, strength * credit),
         blood=blood,
         amplitude=np.abs((direction * whitened).sum(axis=0)) / (direction**2).sum(axis=0),
+        rhythm=np.maximum(pulse, artefact),
+        # Motion bends its rhythm into any colour, so where a witness saw it, brightness counts too.
+        source=np.maximum(chroma, suspect * np.abs(amplitudes[1]) / 2),
+        count=len(colours),
     )
 
 

@@ -56,6 +56,14 @@ def without_rhythm(signals: np.ndarray, weights: np.ndarray, rate_bpm: float) ->
     return signals - basis @ np.linalg.lstsq(weighted @ basis, weighted @ signals, rcond=None)[0]
 
 
+def leakage(amplitude: np.ndarray, count: int) -> np.ndarray:
+    """The most (bins,) that the rhythms in `amplitude` (bins,) spill over in `count` samples."""
+    sources = np.flatnonzero(amplitude > amplitude.max() / 3)
+    lobes = np.abs(BINS_BPM - BINS_BPM[sources, None]) * count / (60 * RATE_HZ)
+    # Twice a plain window's side lobes, as burst weights add to them.
+    return (amplitude[sources, None] * 2 / np.maximum(np.pi * lobes, 2)).max(axis=0, initial=0)
+
+
 def peak_bpm(power: np.ndarray, top: int) -> float | None:
     """Where between the bins `power` (bins,) peaks, or None if bin `top` is no peak."""
     if not 0 < top < len(power) - 1 or power[top] <= max(power[top - 1], power[top + 1]):

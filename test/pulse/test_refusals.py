@@ -36,6 +36,11 @@ def test_a_pulse_is_read_under_a_flickering_lamp():
     assert_reads(run(T_S, simulate_trace(100, 25)[1] * lamp), 100)
 
 
+def test_a_pulse_hidden_under_a_lamp_is_not_ok_at_its_harmonic():
+    pulse = simulate_trace(72, 25, second_harmonic=0.5)[1]
+    assert all(abs(e.bpm - 72) < 5 for e in oks(run(T_S, pulse * (1 + 0.05 * RHYTHM[:, None]))))
+
+
 def test_the_background_gives_away_a_lamp_of_bloods_colour():
     assert oks(run_frames(with_columns(T_S, PHOTO * BLOOD_LAMP, WALL)))
     estimates = run_frames(with_columns(T_S, PHOTO * BLOOD_LAMP, WALL * BLOOD_LAMP))
