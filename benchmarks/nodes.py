@@ -1,12 +1,14 @@
 """The nodes' cost against an rclpy subscriber that does nothing, over real DDS on this host.
 
 Run it after `scripts/setup` and `source scripts/activate`. CPU is each whole process's, DDS
-threads included.
+threads included. Two arguments, a width and a height, measure that size alone.
 """
 
+import os
 import re
 import statistics
 import struct
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,7 +18,7 @@ from prism_ros.msg import HeartRate, RGBTrace
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Image
 
-from prism_ros.nodes.config import LISTENING
+from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING
 from prism_ros.nodes.messages import image_message
 from prism_ros.recordings.trace_message import header_stamp_ns
 from prism_ros.simulation.scene import Scene
@@ -24,6 +26,7 @@ from prism_ros.trace import NS_PER_S
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
 from support.ros_graph import Graph
+from support.ros_process import large_images_profile
 
 FPS = 30
 WARM_UP_S = 3
@@ -90,6 +93,7 @@ def measure(width, height, folder):
         )
         prism, prism_start_s = start_timed(graph, "prism_node")
         face, face_start_s = start_timed(graph, "face_roi_node")
+        graph.wait_for(lambda: FOUND_PUBLISHER in prism.output)
         (face_ms, prism_ms), sent_s = play(graph, frames, [face, prism])
         face_mb, prism_mb = peak_mb(face), peak_mb(prism)
 
@@ -122,7 +126,18 @@ def measure(width, height, folder):
     )
 
 
-if __name__ == "__main__":
+def main():
     with tempfile.TemporaryDirectory() as scratch:
-        measure(640, 480, Path(scratch))
-        measure(1920, 1080, Path(scratch))
+        if sys.argv[1:]:
+            measure(int(sys.argv[1]), int(sys.argv[2]), Path(scratch))
+            return
+        # A process for each, since Fast DDS reads its profile once.
+        large = {**os.environ, **large_images_profile(Path(scratch))}
+        for title, environment in (("default", None), ("fastdds_large_images.xml", large)):
+            print(f"DDS profile: {title}", flush=True)
+            for size in (["640", "480"], ["1920", "1080"]):
+                subprocess.run([sys.executable, __file__, *size], env=environment, check=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -19,10 +19,10 @@ from launch.events.process import ProcessIO
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.config import LISTENING
+from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING
 from prism_ros.recordings.bags.bag import Bag
 
-DISCOVERY_S = 3.0  # between the player advertising its topics and its first message
+DISCOVERY_S = 4.0  # between the player advertising its topics and its first message
 DRAIN_S = 3.0  # for the frames that are still queued when the bag ends
 CLOCK_HZ = 100  # frames whose stamps are broken are timed by this clock
 # Else a camera that was recorded as best effort is played so too, and most raw frames are lost.
@@ -58,11 +58,11 @@ def start(context: LaunchContext) -> list[Action]:
     if kind.endswith("/RGBTrace"):
         namespace = given.get("namespace", "").strip("/")
         remapping = ["--remap", f"{topic}:={Path('/', namespace, 'rgb_trace')}"]
-        arguments["nodes"], node_count = "prism", 1
+        arguments["nodes"], ready = "prism", LISTENING
     else:
         remapping = []
         arguments["transport"] = "compressed" if kind.endswith("/CompressedImage") else "raw"
-        arguments["nodes"], node_count = "both", 2
+        arguments["nodes"], ready = "both", FOUND_PUBLISHER
 
     scratch = tempfile.TemporaryDirectory(prefix="prism_replay_")
     qos_file = Path(scratch.name, "qos.yaml")
@@ -80,22 +80,20 @@ def start(context: LaunchContext) -> list[Action]:
     command += [str(word) for option in options.items() for word in option]
     nodes = PythonLaunchDescriptionSource(str(Path(__file__).with_name("prism.launch.py")))
     return [
-        when_listening(node_count, ExecuteProcess(cmd=command, output="screen")),
+        when_logged(ready, ExecuteProcess(cmd=command, output="screen")),
         RegisterEventHandler(OnProcessExit(on_exit=end)),
         RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: scratch.cleanup())),
         IncludeLaunchDescription(nodes, launch_arguments=arguments.items()),
     ]
 
 
-def when_listening(node_count: int, action: Action) -> RegisterEventHandler:
-    """Run `action` once that many nodes have subscribed, however long a detector takes to load."""
-    listening: set[int] = set()
+def when_logged(text: str, action: Action) -> RegisterEventHandler:
+    """Run `action` once, when prism_node logs `text`, however long a detector takes to load."""
+    waiting = [action]
 
     def on_output(event: ProcessIO) -> list[Action]:
-        if LISTENING.encode() not in event.text or event.pid in listening:
-            return []
-        listening.add(event.pid)
-        return [action] if len(listening) == node_count else []
+        ready = event.process_name.startswith("prism_node") and text.encode() in event.text
+        return [waiting.pop()] if ready and waiting else []
 
     return RegisterEventHandler(OnProcessIO(on_stdout=on_output, on_stderr=on_output))
 

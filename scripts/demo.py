@@ -1,6 +1,7 @@
 """Run a camera and both nodes as separate processes on this host, and print each heart rate."""
 
 import argparse
+import dataclasses
 import json
 import os
 import random
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import rclpy
 from ament_index_python.packages import get_package_prefix
+from diagnostic_msgs.msg import DiagnosticArray
 from prism_ros.msg import HeartRate, RGBTrace
 from rclpy.signals import SignalHandlerOptions
 
@@ -49,19 +51,21 @@ class Demo:
         self.node = rclpy.create_node("demo", namespace=self.namespace)
         self.node.create_subscription(HeartRate, "heart_rate", self.on_rate, 100)
         self.node.create_subscription(RGBTrace, "rgb_trace", self.on_trace, 1000)
+        self.node.create_subscription(DiagnosticArray, "/diagnostics", self.on_report, 10)
+        self.connected = False
         self.processes: list[subprocess.Popen[bytes]] = []
         self.first_s: float | None = None
         self.faces_seen = self.rates = 0
 
     def run(self, camera: CameraConfig) -> int:
         self.start("prism_node")
-        self.start("camera_node", video=camera.video, bpm=camera.bpm, seconds=camera.seconds)
+        self.start("face_roi_node")
         deadline_s = time.monotonic() + START_UP_S
-        while not self.connected() and self.spin():
+        while not self.connected and self.spin():
             if time.monotonic() > deadline_s:
                 print("scripts/demo: the nodes did not start", file=sys.stderr)
                 return 1
-        self.start("face_roi_node")  # last, since the camera starts when this subscribes
+        self.start("camera_node", **dataclasses.asdict(camera))
         while self.spin():
             pass
         deadline_s = time.monotonic() + DRAIN_S
@@ -80,10 +84,6 @@ class Demo:
             command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
         self.processes.append(subprocess.Popen(command))
 
-    def connected(self) -> bool:
-        listening = self.node.count_subscribers(f"{self.namespace}/rgb_trace") > 1
-        return listening and self.node.count_publishers(f"{self.namespace}/image") > 0
-
     def spin(self) -> bool:
         """Handle a message, and return whether every process still runs."""
         rclpy.spin_once(self.node, timeout_sec=0.1)
@@ -93,6 +93,12 @@ class Demo:
         for process in reversed(self.processes):
             process.send_signal(signal.SIGINT)
             process.wait()
+
+    def on_report(self, message: DiagnosticArray) -> None:
+        """The first frames would be lost if the camera started before the nodes had met."""
+        for status in message.status:
+            if status.hardware_id == f"{self.namespace}/rgb_trace":
+                self.connected = "has a publisher" in status.message
 
     def on_trace(self, message: RGBTrace) -> None:
         self.faces_seen += len(message.faces)

@@ -13,7 +13,10 @@ from prism_ros.face.config import FaceConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.settings import Config, Setting, setting
 
-LISTENING = "Listening to"  # a node logs this once it has subscribed; replay.launch.py waits for it
+# How two lines of the nodes' logs start. replay.launch.py waits for them.
+LISTENING = "Listening to"
+FOUND_PUBLISHER = "Found a publisher of"
+
 TRACE_HISTORY = 150  # traces that face_roi_node keeps for reliable subscribers, such as a recorder
 _RELIABILITIES = ("auto", "reliable", "best_effort")
 

@@ -13,7 +13,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.config import LISTENING, NODE_CONFIGS
+from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING, NODE_CONFIGS
 from prism_ros.nodes.configured_node import ConfiguredNode
 from prism_ros.nodes.health import STAMP_FAULTS, DropCounter, Tally, stamp_fault
 from prism_ros.nodes.subscription import MatchedSubscription, Source
@@ -90,6 +90,7 @@ class StreamNode(ConfiguredNode):
         if self.input.match():
             self._announce()
         if self.input.publisher_count > publisher_count:
+            self.get_logger().info(f"{FOUND_PUBLISHER} {self.input.source.topic}")
             self._waiting_since = self._ticks  # a new publisher gets its own time to start
         if self._ticks - self._waiting_since == HINT_TICKS:
             self.get_logger().warning(self._why_silent())

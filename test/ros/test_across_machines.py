@@ -10,6 +10,7 @@ from support.node_inputs import START_NS
 from support.ros_feeds import image, ok_bpms, send_images, stills
 from support.ros_process import command_of
 
+from prism_ros.nodes.config import FOUND_PUBLISHER
 from prism_ros.simulation.scene import Scene
 
 
@@ -22,7 +23,7 @@ def test_two_cameras_in_their_own_namespaces_do_not_mix(graph):
     rates = {name: graph.collect(HeartRate, f"/{name}/heart_rate") for name in robots}
     cameras = {name: graph.publisher(Image, f"/{name}/image") for name in robots}
     for name in robots:
-        graph.wait_for_report(f"{name}/prism_node", lambda s: "has a publisher" in s.message)
+        graph.wait_for_publisher(f"{name}/prism_node")
 
     scenes = [Scene(bpm=bpm, width=320, height=240).frames(12) for bpm in robots.values()]
     for frames in zip(*scenes, strict=True):
@@ -40,12 +41,12 @@ def test_two_cameras_in_their_own_namespaces_do_not_mix(graph):
 def test_a_killed_node_comes_back_with_ids_that_nobody_has_had(graph):
     traces = graph.collect(RGBTrace, "rgb_trace")
     rates = graph.collect(HeartRate, "heart_rate")
-    graph.start("prism_node", use_sim_time=True)
+    estimator = graph.start("prism_node", use_sim_time=True)
     camera = graph.node.create_publisher(Image, "image", 100)
     for run in range(2):
         process = graph.start("face_roi_node")
-        graph.wait_for(lambda process=process: "Listening" in process.output, "the node")
-        graph.wait_for_report("face_roi_node", lambda status: "has a publisher" in status.message)
+        graph.wait_for(lambda process=process: FOUND_PUBLISHER in process.output, "the node")
+        graph.wait_for(lambda run=run: estimator.output.count(FOUND_PUBLISHER) > run, "a match")
         graph.wait_for_report("prism_node")
         # The stamps run on with no gap, so only the id can tell that this may be someone else.
         send_images(graph, camera, stills(90, first=90 * run), traces)

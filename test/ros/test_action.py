@@ -94,6 +94,7 @@ def test_reset_clears_both_nodes_and_ends_goals(graph):
     graph.start("prism_node", use_sim_time=True)
     graph.start("face_roi_node")
     camera = graph.publisher(Image, "image")
+    graph.wait_for_publisher("prism_node")
     client = Client(graph)
     send_images(graph, camera, stills(70), traces)
     graph.wait_for(lambda: len(rates) == 2, "two estimates")

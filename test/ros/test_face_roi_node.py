@@ -1,3 +1,4 @@
+import sys
 import time
 from array import array
 
@@ -10,7 +11,9 @@ from sensor_msgs.msg import CompressedImage, Image
 from support.node_inputs import START_NS
 from support.ros_feeds import PERIOD_NS, image, portrait, send_images, stamp_of, stills
 from support.ros_graph import values
+from support.ros_process import large_images_profile
 
+from prism_ros.nodes.config import LISTENING
 from prism_ros.nodes.messages import header
 
 NODE = "face_roi_node"
@@ -55,12 +58,31 @@ def test_qos_follows_a_camera_that_starts_late_and_restarts_as_another_kind(grap
     ]
     for topic, kind, reliability, messages, qos in cameras:
         camera = graph.publisher(kind, topic, **qos)
-        line = f"Listening to {topic} ({kind.__name__}, {reliability})\n"
-        graph.wait_for(lambda line=line: process.output.endswith(line), line)
+        line = f" {topic} ({kind.__name__}, {reliability})"
+        graph.wait_for(lambda line=line: line in process.output.rpartition(LISTENING)[2], line)
         graph.wait_for_report(NODE)
         send_images(graph, camera, messages, traces)
         graph.node.destroy_publisher(camera)
     assert len(traces) == 45
+
+
+BEST_EFFORT_CAMERA = """
+import time, numpy, rclpy, rclpy.qos, sensor_msgs.msg
+from prism_ros.nodes.messages import image_message
+rclpy.init()
+node = rclpy.create_node("camera")
+camera = node.create_publisher(sensor_msgs.msg.Image, "image", rclpy.qos.qos_profile_sensor_data)
+while True:
+    camera.publish(image_message(numpy.zeros((480, 640, 3), "u1"), time.time_ns(), ""))
+    time.sleep(1 / 30)
+"""
+
+
+def test_the_dds_profile_gets_a_best_effort_cameras_raw_frames_through(graph):
+    graph.start(NODE)
+    graph.run([sys.executable, "-c", BEST_EFFORT_CAMERA], **large_images_profile(graph.folder))
+    counts = graph.wait_for_count(NODE, 60)
+    assert counts["dropped frames"] <= 0.1 * counts["frames"]
 
 
 def test_transport_compressed_passes_over_the_raw_topic(graph, traces):

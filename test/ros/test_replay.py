@@ -29,7 +29,7 @@ def test_the_nodes_give_the_command_lines_estimates(graph, bag, rate):
     graph.start("face_roi_node", f"image:={TOPIC}", use_sim_time=True)
     graph.start("prism_node", use_sim_time=True)
     camera = graph.publisher(Image, TOPIC)
-    graph.wait_for_report("prism_node", lambda status: "has a publisher" in status.message)
+    graph.wait_for_publisher("prism_node")
 
     with Reader(bag) as reader:
         graph.set_clock(reader.start_time)

@@ -55,7 +55,7 @@ class TraceFeed:
         self.rates = graph.collect(HeartRate, "heart_rate")
         self.publisher = graph.publisher(RGBTrace, "rgb_trace")
         self.sent = 0
-        graph.wait_for_report("prism_node")
+        graph.wait_for_publisher("prism_node")
 
     def publish(self, message):
         self.publisher.publish(message)

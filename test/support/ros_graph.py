@@ -86,6 +86,10 @@ class Graph(ExitStack):
             lambda: next(filter(wanted, self.reports(node)[old:]), None), f"a report from {node}"
         )
 
+    def wait_for_publisher(self, node):
+        """Until a node that has had no input yet knows of its publisher."""
+        self.wait_for_report(node, lambda status: "has a publisher" in status.message)
+
     def wait_for_count(self, node, frames):
         """The node's diagnostic values, once it has taken that many frames."""
         return values(self.wait_for_report(node, lambda status: values(status)["frames"] >= frames))
