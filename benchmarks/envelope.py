@@ -29,6 +29,7 @@ SPOT = {"jpeg_quality": 70, "fps": 15}
 LARGE = {"width": 320, "height": 320}
 
 VIDEOS = Path(__file__).resolve().parents[2] / "shared" / "data" / "videos"
+# What other software reads: neither video has a contact reference.
 VIDEO_BPM = {"mit_evm_face.mp4": 52.7, "naber_rPPG_video.mp4": 59.0}
 
 # Name, changes to the scene, changes to the person, what is sampled.

@@ -21,7 +21,7 @@ LEVEL_RATIO = 2.3
 COARSEST_PX = 160  # the longer side of the view that takes in the whole image
 TILE_PX = 320
 OVERLAP_PX = 48  # holds any face that the next coarser level misses
-UPRIGHT_PREFERENCE = 8
+UPRIGHT_PREFERENCE = 3  # enough that the first frame is searched upright at every size
 
 PIXELS_PER_S = 400_000
 BUSY_SHARE = 0.5  # of that, while a face is being measured

@@ -58,10 +58,9 @@ class Surroundings:
     def changes(self) -> np.ndarray:
         """Return the image points, complex (n,), where something new has come into view."""
         green = cv2.blur(self._thumbnail[..., 1], (2, 2))
-        # What was in a neighbouring pixel before is not new: the camera has only swayed.
-        low, high = cv2.erode(self._known, _NEIGHBOURS), cv2.dilate(self._known, _NEIGHBOURS)
-        novelty = np.maximum(green - high, low - green)
-        changed = (novelty > CHANGE_SHARE * cv2.mean(green)[0] + 3) & self._watched
+        changed = _novel(green, self._known) & self._watched
+        if np.count_nonzero(changed) >= LEAST_CHANGED_PX:
+            changed &= _novel(green, _shifted_onto(green, self._known))
         if np.count_nonzero(changed) < LEAST_CHANGED_PX:
             return self._points[0, :0]
         self._known = green
@@ -69,6 +68,20 @@ class Surroundings:
 
     def _read(self, frame: Frame) -> None:
         self._thumbnail = as_levels(frame.rgb(0, 0, frame.width, frame.height, self._step))
+
+
+def _novel(now: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Where a thumbnail (h, w) shows what was not even in a neighbouring pixel before."""
+    low, high = cv2.erode(known, _NEIGHBOURS), cv2.dilate(known, _NEIGHBOURS)
+    return np.maximum(now - high, low - now) > CHANGE_SHARE * cv2.mean(now)[0] + 3
+
+
+def _shifted_onto(now: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Undo the camera's sway, which moves every edge but shows nobody new."""
+    reach = min(now.shape) // 6
+    padded = cv2.copyMakeBorder(known, reach, reach, reach, reach, cv2.BORDER_REPLICATE)
+    x, y = cv2.minMaxLoc(cv2.matchTemplate(padded, now, cv2.TM_SQDIFF))[2]
+    return padded[y : y + now.shape[0], x : x + now.shape[1]]
 
 
 def _on_person(points: np.ndarray) -> np.ndarray:

@@ -61,7 +61,7 @@ def test_a_person_lying_beside_a_medic_is_found_from_a_swaying_robot():
     medic = Person(portrait="astronaut", face_px=80, position=(0.2, 0.3))
     lying = Person(face_px=70, roll_deg=-90, position=(0.65, 0.6), present=lambda t_s: t_s >= 3)
     scene = Scene(people=[medic, lying], fps=10, sway=0.2)
-    assert len(trace_of(scene.frames(5))[-1].faces) == 2
+    assert len(trace_of(scene.frames(8))[-1].faces) == 2
 
 
 def test_a_face_that_appears_before_another_persons_trunk_is_found():

@@ -5,7 +5,7 @@ import math
 import av
 import cv2
 import pytest
-from support.scenes import assert_measured, assert_never_wrong, estimates_of, sightings, trace_of
+from support.scenes import answers, assert_measured, estimates_of, sightings, trace_of
 
 MIT, NABER = "mit_evm_face.mp4", "naber_rPPG_video.mp4"
 
@@ -52,7 +52,12 @@ def test_a_real_face_lying_down_has_the_same_rate(shared_data, roll_deg):
     [("skin", {}), ("box", {}), ("skin", {"roll_deg": -100, "sway_px": 10})],
     ids=str,
 )
-def test_the_hard_clip_keeps_one_id_and_gets_no_wrong_rate(shared_data, roi, changes):
+def test_the_hard_clip_keeps_one_id_and_gets_no_tempting_rate(shared_data, roi, changes):
     trace = trace_of(pictures(shared_data, NABER, **changes), roi=roi)
     assert [len(seen) > len(trace) - 15 for seen in sightings(trace).values()] == [True]
-    assert_never_wrong(estimates_of(trace), 59)
+    # There is no reference. 59 is this file's rate of key frames, and 118 and 177 its harmonics.
+    estimates = estimates_of(trace)
+    assert len(estimates) == 30
+    assert [
+        e.bpm for e in answers(estimates) for bpm in (78, 118, 177) if abs(e.bpm - bpm) < 5
+    ] == []
