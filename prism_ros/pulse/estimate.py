@@ -35,7 +35,7 @@ class Parameters:
     alpha: float
     lambda_s3: float
     band_hz: tuple[float, float]
-    concentration: float  # C: share of the pulse signal's power inside the band
+    concentration: float  # C: share of the power at the tracked rate; for `paper`, inside the band
     variation_bpm_per_s: float  # TV
     objective: float  # what the choice minimised
     history_s: float  # length of the trace that the choice was made from
