@@ -8,22 +8,17 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
-    IncludeLaunchDescription,
     OpaqueFunction,
     RegisterEventHandler,
-    Shutdown,
-    TimerAction,
 )
-from launch.event_handlers import OnProcessExit, OnProcessIO, OnShutdown
-from launch.events.process import ProcessIO
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.event_handlers import OnShutdown
 
 from prism_ros.errors import InputError
 from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING
+from prism_ros.nodes.launching import include_nodes, run_source
 from prism_ros.recordings.bags.bag import Bag
 
 DISCOVERY_S = 4.0  # between the player advertising its topics and its first message
-DRAIN_S = 3.0  # for the frames that are still queued when the bag ends
 CLOCK_HZ = 100  # frames whose stamps are broken are timed by this clock
 # Else a camera that was recorded as best effort is played so too, and most raw frames are lost.
 PLAYER_QOS = {"reliability": "reliable", "history": "keep_last", "depth": 30}
@@ -54,9 +49,9 @@ def start(context: LaunchContext) -> list[Action]:
     except InputError as error:
         raise ValueError(f"{bag} {error}".replace("--topic", "image_topic")) from None
 
+    namespace = given.get("namespace", "")
     arguments = {"image_topic": "/" + topic.lstrip("/"), "use_sim_time": "true"}
     if kind.endswith("/RGBTrace"):
-        namespace = given.get("namespace", "").strip("/")
         remapping = ["--remap", f"{topic}:={Path('/', namespace, 'rgb_trace')}"]
         arguments["nodes"], ready = "prism", LISTENING
     else:
@@ -78,26 +73,8 @@ def start(context: LaunchContext) -> list[Action]:
     }
     command = ["ros2", "bag", "play", str(bag), "--disable-keyboard-controls", *remapping]
     command += [str(word) for option in options.items() for word in option]
-    nodes = PythonLaunchDescriptionSource(str(Path(__file__).with_name("prism.launch.py")))
     return [
-        when_logged(ready, ExecuteProcess(cmd=command, output="screen")),
-        RegisterEventHandler(OnProcessExit(on_exit=end)),
+        *run_source(ExecuteProcess(cmd=command, output="screen"), ready, namespace),
         RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: scratch.cleanup())),
-        IncludeLaunchDescription(nodes, launch_arguments=arguments.items()),
+        include_nodes(**arguments),
     ]
-
-
-def when_logged(text: str, action: Action) -> RegisterEventHandler:
-    """Run `action` once, when prism_node logs `text`, however long a detector takes to load."""
-    waiting = [action]
-
-    def on_output(event: ProcessIO) -> list[Action]:
-        ready = event.process_name.startswith("prism_node") and text.encode() in event.text
-        return [waiting.pop()] if ready and waiting else []
-
-    return RegisterEventHandler(OnProcessIO(on_stdout=on_output, on_stderr=on_output))
-
-
-def end(_: object, context: LaunchContext) -> list[Action]:
-    """The replay is over when the player is, or when any process fails."""
-    return [] if context.is_shutdown else [TimerAction(period=DRAIN_S, actions=[Shutdown()])]

@@ -13,7 +13,7 @@ from prism_ros.face.config import FaceConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.settings import Config, Setting, setting
 
-# How two lines of the nodes' logs start. replay.launch.py waits for them.
+# How two lines of the nodes' logs start. The launch files wait for them.
 LISTENING = "Listening to"
 FOUND_PUBLISHER = "Found a publisher of"
 

@@ -17,7 +17,7 @@ from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING, NODE_CONFIGS
 from prism_ros.nodes.configured_node import ConfiguredNode
 from prism_ros.nodes.health import STAMP_FAULTS, DropCounter, Tally, stamp_fault
 from prism_ros.nodes.subscription import MatchedSubscription, Source
-from prism_ros.timeline import StampGuard
+from prism_ros.timeline import FRAMES_TO_JUDGE, StampGuard
 
 TICKS_PER_S = 4
 SILENT_TICKS = 7  # 1.5 to 1.75 s, so that a stopped camera is reported within 2 s
@@ -71,11 +71,12 @@ class StreamNode(ConfiguredNode):
         stamp_ns = self._guard.stamp(header_ns, received_ns or self.now_ns())
         if self._guard.using_arrival:
             self._tally.total["timed by arrival"] += 1
-            self.get_logger().warning(
-                f"The stamps on {self.input.source.topic} are zero, frozen or far too slow; "
-                "using arrival time, which is less exact",
-                once=True,
-            )
+            # Not at once: prism_node sees the few bad stamps that face_roi_node took to judge.
+            if self._tally.total["timed by arrival"] == FRAMES_TO_JUDGE + 1:
+                self.get_logger().warning(
+                    f"The stamps on {self.input.source.topic} are zero, frozen or far too slow; "
+                    "using arrival time, which is less exact"
+                )
         if self._last_stamp_ns is not None and (key := stamp_fault(stamp_ns - self._last_stamp_ns)):
             self._tally.total[key] += 1
         self._last_stamp_ns = stamp_ns

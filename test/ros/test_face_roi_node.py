@@ -148,17 +148,18 @@ def test_a_broken_jpeg_is_dropped_and_counted(graph, traces):
 
 @pytest.mark.parametrize("step_ns", [0, 1000], ids=["zero", "far too slow"])
 def test_broken_stamps_give_way_to_arrival_time_with_one_warning(graph, traces, step_ns):
-    process = graph.start(NODE)
+    process, estimator = graph.start(NODE), graph.start("prism_node")
     camera = graph.publisher(Image, "image")
+    graph.wait_for_publisher("prism_node")
     start_ns = time.time_ns()
-    for index in range(30):
+    for index in range(40):
         send_images(graph, camera, [image(portrait(), index * step_ns)], traces)
         graph.spin_for(0.02)
     stamps_ns = [stamp_of(trace) for trace in traces[15:]]
     assert start_ns < stamps_ns[0] and stamps_ns[-1] < time.time_ns()
     assert min(np.diff(stamps_ns)) > 0
-    assert graph.wait_for_count(NODE, 30)["timed by arrival"] >= 15
-    assert process.output.count("using arrival time") == 1
+    assert graph.wait_for_count(NODE, 40)["timed by arrival"] >= 25
+    assert (process.output + estimator.output).count("using arrival time") == 1
 
 
 def test_a_node_that_cannot_keep_up_sheds_old_frames_and_says_so(graph, traces):

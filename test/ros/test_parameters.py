@@ -1,4 +1,5 @@
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,7 +8,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
 from support.ros_process import PATIENCE_S, command_of
 
-from prism_ros.nodes.config import NODE_CONFIGS
+from prism_ros.nodes.config import LISTENING, NODE_CONFIGS
 
 
 @pytest.mark.parametrize(
@@ -73,3 +74,22 @@ def test_a_bad_value_is_refused_by_name(graph, node, parameters, words):
     assert process.wait(PATIENCE_S) == 2
     (line,) = process.output.splitlines()
     assert words in line
+
+
+COUNT_THREADS = """
+import os
+for name in [name for name in os.environ if name.endswith("_NUM_THREADS")]:
+    del os.environ[name]
+from prism_ros.nodes import run
+getattr(run, os.environ["NODE"])()
+import threadpoolctl
+print("threads", {pool["num_threads"] for pool in threadpoolctl.threadpool_info()})
+"""
+
+
+@pytest.mark.parametrize("node", NODE_CONFIGS)
+def test_blas_gets_one_thread(graph, node):
+    process = graph.run([sys.executable, "-c", COUNT_THREADS], NODE=node)
+    graph.wait_for(lambda: LISTENING in process.output, "the node")
+    assert process.stop() == 0
+    assert "threads {1}" in process.output
