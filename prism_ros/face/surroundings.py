@@ -15,7 +15,7 @@ from prism_ros.trace import NO_COLOUR, Rgb
 THUMBNAIL_PX = 3000  # enough that the mean's noise is a tenth of a faint pulse
 LEAST_SHARE = 0.015  # of the image; with less left over there is no background
 CHANGE_SHARE = 0.15  # of the scene's mean level: more than noise, flicker and compression
-LEAST_CHANGED_PX = 3  # of the thumbnail; the smallest head and shoulders cover more
+LEAST_BLOB_PX = (2, 5)  # of 3x3 thumbnail pixels: with nobody in view, and with somebody
 HEAD_WIDTHS = 1.15  # how far from a face's centre its hair may reach
 
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
@@ -59,12 +59,17 @@ class Surroundings:
         """Return the image points, complex (n,), where something new has come into view."""
         green = cv2.blur(self._thumbnail[..., 1], (2, 2))
         changed = _novel(green, self._known) & self._watched
-        if np.count_nonzero(changed) >= LEAST_CHANGED_PX:
+        if self._holds_a_blob(changed):
             changed &= _novel(green, _shifted_onto(green, self._known))
-        if np.count_nonzero(changed) < LEAST_CHANGED_PX:
+        if not self._holds_a_blob(changed):
             return self._points[0, :0]
         self._known = green
         return self._points[changed]
+
+    def _holds_a_blob(self, changed: np.ndarray) -> bool:
+        """Lone pixels are fine detail slipping into the samples; the rim changes with any sway."""
+        around = cv2.boxFilter(changed.view(np.uint8), -1, (3, 3), normalize=False)
+        return bool(around[2:-2, 2:-2].max(initial=0) >= LEAST_BLOB_PX[bool(self._poses)])
 
     def _read(self, frame: Frame) -> None:
         self._thumbnail = as_levels(frame.rgb(0, 0, frame.width, frame.height, self._step))

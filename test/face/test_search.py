@@ -106,9 +106,16 @@ def test_a_still_empty_scene_is_not_searched_over_and_over():
     assert detector.pixels < 3.5 * 640 * 480
 
 
+def test_a_slight_sway_sets_off_no_search():
+    detector = CountingDetector()
+    trace_of(Scene(sway=0.02, fps=5).frames(12), FacePipeline(detector=detector))
+    assert detector.pixels < 3.5 * 640 * 480
+
+
 def test_a_restless_scene_is_searched_within_the_allowance():
     rng = np.random.default_rng(0)
-    images = [(i / 10, rng.integers(0, 256, (480, 640, 3), np.uint8)) for i in range(40)]
+    blocks = (rng.integers(0, 256, (6, 8, 3), np.uint8) for _ in range(40))
+    images = [(i / 10, rgb.repeat(80, axis=0).repeat(80, axis=1)) for i, rgb in enumerate(blocks)]
     detector = CountingDetector()
     trace_of(images, FacePipeline(detector=detector))
     assert detector.pixels == pytest.approx(SAVED_PIXELS + 4 * PIXELS_PER_S, rel=0.06)
