@@ -17,7 +17,7 @@ MAX_MAGNITUDE = 1e6  # above any colour or pixel position, and far from overflow
 MIN_KNOWN_SHARE = 0.8  # of a window, for an optional column to count
 
 _TIME, _RGB, _BACKGROUND, _POSE = 0, slice(1, 4), slice(4, 7), slice(7, 11)
-_CLIPPED, _MOTION, _PATCHES = 11, 12, slice(13, 13 + 3 * MAX_PATCHES)
+_ROLL, _CLIPPED, _MOTION, _PATCHES = 10, 11, 12, slice(13, 13 + 3 * MAX_PATCHES)
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,8 @@ class History:
         start = max(0, int(np.searchsorted(self._rows[:, _TIME], points_s[0])) - 1)
         rows = _fill_unknown(self._rows[start:])
         t_s = rows[:, _TIME]
-        rows[:, _POSE.stop - 1] = np.unwrap(rows[:, _POSE.stop - 1])
+        if not np.isnan(rows[0, _ROLL]):
+            rows[:, _ROLL] = np.unwrap(rows[:, _ROLL])
 
         position = np.interp(points_s, t_s, np.arange(len(t_s)))
         before = position.astype(int)
