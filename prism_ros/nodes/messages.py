@@ -14,10 +14,11 @@ from prism_ros.pulse.estimate import Estimate, Parameters
 from prism_ros.trace import NS_PER_S, Box, TraceFrame
 
 _LARGEST_FLOAT32 = 3.4e38
+_LATEST_STAMP_NS = 2**31 * NS_PER_S - 1  # a window may end just after the latest that a frame can
 
 
 def header(stamp_ns: int, frame_id: str) -> Header:
-    sec, nanosec = divmod(int(stamp_ns), NS_PER_S)
+    sec, nanosec = divmod(min(int(stamp_ns), _LATEST_STAMP_NS), NS_PER_S)
     return Header(stamp=Time(sec=sec, nanosec=nanosec), frame_id=frame_id)
 
 

@@ -25,8 +25,9 @@ def pytest_pycollect_makemodule(module_path, parent):
 
 
 @pytest.fixture
-def graph(tmp_path):
+def graph(tmp_path, monkeypatch):
     from support.ros_graph import Graph
 
+    monkeypatch.setenv("ROS_PYTHON_CHECK_FIELDS", "1")  # as Humble always does
     with Graph(tmp_path) as graph:
         yield graph

@@ -149,6 +149,9 @@ def test_no_trace_hurts_the_node(graph):
         feed.publish(message)
     assert feed.send([])["bad frames"] == len(refused)
 
+    last = trace_message(frame, "lens")
+    last.header.stamp.sec, last.header.stamp.nanosec = 2**31 - 1, 2**32 - 1
+    feed.publish(last)
     for _ in range(200):
         damaged = bytearray(whole)
         for _ in range(rng.randint(1, 6)):
