@@ -32,7 +32,7 @@ class Surroundings:
         self._poses: list[Pose] = []
         self._means = SteadyMeans(self._watched.reshape(1, -1))
         self._enough = True
-        self._known = np.zeros(self._points.shape, np.float32)
+        self._known: np.ndarray = np.zeros(self._points.shape, np.float32)
 
     def colour(self, frame: Frame, poses: list[Pose], elapsed_s: float) -> Rgb:
         """Take the next frame, and return the background's R, G, B: NaN if people fill it."""
