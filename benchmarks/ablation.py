@@ -6,13 +6,14 @@ Every estimate counts, one a second.
 from __future__ import annotations
 
 from contextlib import ExitStack
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
 import trials
 
 from prism_ros.evaluation.metrics import RIGHT_WITHIN_BPM
-from prism_ros.pulse import colour, confidence, projection, spectrum, tracker
+from prism_ros.pulse import colour, confidence, evidence, projection, spectrum, tracker
 from prism_ros.pulse.estimate import Status
 
 
@@ -24,8 +25,8 @@ def flat_floor(power: np.ndarray) -> np.ndarray:
     return np.ones_like(power) * (np.median(power, axis=1, keepdims=True) / np.log(2) + 1e-10)
 
 
-def forgetful(self, evidence, growing, update=tracker.RateTracker.update):
-    return update(self, evidence, growing=True)
+def forgetful(self, found, growing, update=tracker.RateTracker.update):
+    return update(self, found, growing=True)
 
 
 VARIANTS = {
@@ -38,6 +39,7 @@ VARIANTS = {
         *passes("is_blood"),
     ],
     "tracking across windows": [patch.object(tracker.RateTracker, "update", forgetful)],
+    "side lobes out of the floor": [patch.object(evidence, "LEAKING", np.inf)],
     "second harmonic": [patch.object(tracker, "HARMONIC_PRIOR", 1e-300)],
     "reading the PRISM signal's peak": [patch.object(projection, "REACH_BPM", 0.5)],
     "adapting alpha and lambda": [patch.object(projection, "choose_parameters", lambda *_: None)],
@@ -48,43 +50,52 @@ VARIANTS = {
 }
 
 
-def score(traces: list[trials.Trace]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Errors, which estimates were OK, and their signal-to-noise ratios."""
+class Scores(NamedTuple):
+    errors_bpm: np.ndarray
+    ok: np.ndarray
+    snr_db: np.ndarray
+
+    @property
+    def wrong_oks(self) -> int:
+        return int((self.errors_bpm[self.ok] >= RIGHT_WITHIN_BPM).sum())
+
+
+def score(traces: list[trials.Trace]) -> Scores:
     rows = [
         (trace.error_bpm(estimate), estimate.status is Status.OK, estimate.snr_db)
         for trace in traces
         for estimate in trace.estimates()
     ]
     errors_bpm, ok, snr_db = np.array([row for row in rows if not np.isnan(row[0])]).T
-    return errors_bpm, ok > 0, snr_db
+    return Scores(errors_bpm, ok > 0, snr_db)
 
 
 def main() -> None:
     real = list(trials.real())
-    simulated = [list(trials.slow_pulses(40)), list(trials.stopping_pulses(15))]
-    simulated.append(list(trials.pulseless(12, 1000)))
+    sets = {
+        "real": real,
+        "UBFC": [trace for trace in real if trace.reference.is_waveform],
+        "slow": list(trials.slow_pulses(40)),
+        "jump": list(trials.jumping_pulses(20)),
+        "stop": list(trials.stopping_pulses(15)),
+        "none": list(trials.pulseless(12, 2000)),
+    }
     print(
-        "| switched off | real: MAE | median error | OK | wrong OKs | SNR, dB "
-        "| simulated wrong OKs: slow pulse | stopped pulse | no pulse |\n" + "|---" * 9 + "|"
+        "| switched off | real: MAE | UBFC MAE | SNR, dB | OK | wrong OKs | simulated: slow, OK "
+        "| slow, wrong OKs | jump, wrong OKs | stopped, OKs | no pulse, OKs |\n" + "|---" * 11 + "|"
     )
     for name, patches in VARIANTS.items():
         with ExitStack() as stack:
             for change in patches:
                 stack.enter_context(change)
-            results = [score(traces) for traces in (real, *simulated)]
-        wrong = [int((errors[ok] >= RIGHT_WITHIN_BPM).sum()) for errors, ok, _ in results]
-        errors, ok, snr_db = results[0]
-        cells = [f"{errors.mean():.2f}", f"{np.median(errors):.2f}", f"{ok.mean():.0%}", wrong[0]]
-        print(
-            f"| {name}",
-            *cells,
-            f"{snr_db.mean():.1f}",
-            *wrong[1:],
-            sep=" | ",
-            end=" |\n",
-            flush=True,
-        )
-    print("estimates in each set:", [len(errors) for errors, _, _ in results])
+            scores = {key: score(traces) for key, traces in sets.items()}
+        cells = [f"{scores[key].errors_bpm.mean():.2f}" for key in ("real", "UBFC")]
+        cells.append(f"{scores['real'].snr_db.mean():.1f}")
+        for key in ("real", "slow"):
+            cells += [f"{scores[key].ok.mean():.0%}", scores[key].wrong_oks]
+        cells += [scores[key].wrong_oks for key in ("jump", "stop", "none")]
+        print(f"| {name}", *cells, sep=" | ", end=" |\n", flush=True)
+    print("estimates:", {key: len(value.ok) for key, value in scores.items()})
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Is `confidence` honest? Fits its weights, and prints reliability tables and false OK rates.
 
 Every estimate counts, one a second. Each real person is scored with weights fitted without them;
-simulations are scored on seeds that the fit has not seen.
+simulations are scored on seeds that neither the fit nor any threshold has seen.
 """
 
 from __future__ import annotations
@@ -75,10 +75,10 @@ def main() -> None:
         own = real["group"] == person
         stated[own] = predict(real[own], fit(real[~own], *simulated))
     print_table("Real, each person left out", real, stated)
-    faint = collect(trials.faint_pulses(200, 1000))
+    faint = collect(trials.faint_pulses(200, 5000))
     print_table("Simulated faint pulses", faint, predict(faint, confidence.WEIGHTS))
 
-    photos = collect(trials.pulseless(minutes, 1000))
+    photos = collect(trials.pulseless(minutes, 5000))
     print("\n| no pulse | guesses | OK | mean confidence |\n|---|---|---|---|")
     kinds = {kind: photos[photos["group"] == kind] for kind in dict.fromkeys(photos["group"])}
     for kind, rows in {**kinds, "all": photos}.items():

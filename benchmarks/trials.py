@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import nan
 from pathlib import Path
 
@@ -35,8 +36,10 @@ class Trace:
     def error_bpm(self, estimate: Estimate) -> float:
         """Infinite where there is no pulse; NaN where there is no full window to compare with."""
         end_s = estimate.stamp_ns / NS_PER_S
+        if end_s < self.scored_from_s:
+            return nan
         if self.reference is None:
-            return np.inf if end_s >= self.scored_from_s else nan
+            return np.inf
         if end_s < WINDOW_S:
             return nan
         return abs(estimate.raw_bpm - true_rate_bpm(self.reference, end_s))
@@ -86,6 +89,15 @@ def stopping_pulses(count: int) -> Iterator[Trace]:
         t_s, rgb = simulate_trace(60 + 5 * seed, 50, seed=seed, noise=0.001)
         photo = simulate_trace(seconds=50, seed=seed, amplitude=0, noise=0.001)[1]
         yield Trace("stopping", t_s, np.where(t_s[:, None] < 20, rgb, photo), None, 30)
+
+
+def jumping_pulses(count: int) -> Iterator[Trace]:
+    """The rate jumps at 20 s. Windows that are mostly after that are held to the new rate."""
+    for seed in range(count):
+        old_bpm, new_bpm = np.random.default_rng([seed, 3]).uniform(45, 180, 2)
+        rates_bpm = partial(np.interp, xp=[20, 20.01], fp=[old_bpm, new_bpm])
+        t_s, rgb = simulate_trace(rates_bpm, 35, seed=seed, noise=0.001)
+        yield Trace("jumping", t_s, rgb, Reference(t_s, np.full(len(t_s), new_bpm), False), 26)
 
 
 def pulseless(minutes_each: int, first_seed: int) -> Iterator[Trace]:

@@ -8,14 +8,16 @@ from prism_ros.pulse.cues import Cues
 from prism_ros.pulse.odds import expit, logit
 
 # A logistic fit to `features`; benchmarks/reliability.py repeats it, leaving each person out too.
-WEIGHTS = np.array([-0.58, 0.86, 0.53])
+WEIGHTS = np.array([-0.5, 0.94, 0.41])
 MAX_CONFIDENCE = 0.99  # too few people were tested to claim more
 DOUBTED_CONFIDENCE = 0.8  # the most that a rate which fails a check can have
 
 # The presence needed at each level of clutter. Even odds suffice in plain noise, since the floor
 # rises under a peak. The rest was tuned on a real video whose key frames beat like a pulse.
 CLUTTER, MIN_PRESENCE = (0.3, 0.5, 5.0), (0.0, 5.0, 10.0)
-MIN_BLOOD = 2.7  # fifteen to one
+# The colour odds needed at each strength: fifteen to one, but more in the middle, where a lamp is
+# strong enough to be tracked, yet so faint that noise can lend it blood's colour.
+STRENGTH, MIN_BLOOD = (9.0, 13.0, 16.0, 19.0), (2.7, 4.2, 4.2, 2.7)
 CLEAR_LINE = 5.0  # log odds that noise all but never reaches
 LIKELY_LINE = 2.0
 MIN_KEPT_SHARE = 0.5
@@ -39,7 +41,7 @@ def stands_out(cues: Cues) -> bool:
 
 
 def is_blood(cues: Cues) -> bool:
-    return cues.blood > MIN_BLOOD
+    return bool(cues.blood > np.interp(cues.own, STRENGTH, MIN_BLOOD))
 
 
 def is_current(cues: Cues) -> bool:

@@ -1,0 +1,24 @@
+"""The accuracy that the manual states, on real people with contact references."""
+
+from prism_ros.evaluation.metrics import summarise
+from prism_ros.evaluation.scoring import Scorer
+from prism_ros.recordings.datasets import find_entries
+
+
+def test_prism_meets_its_targets(shared_data):
+    scorer = Scorer(("prism",))
+    trials = [scorer.score(entry)[0][0] for entry in find_entries([shared_data / "traces"])]
+    rows = {(row.data_set, row.condition): row for row in summarise(trials)}
+    ubfc, lgi, resting = (
+        rows["ubfc-rppg", "all"],
+        rows["lgi-ppgi", "all"],
+        rows["lgi-ppgi", "resting"],
+    )
+    assert (rows["all", "all"].windows, rows["all", "all"].no_guess) == (77, 0)
+    assert ubfc.mae_bpm <= 0.5
+    assert resting.mae_bpm <= 1.0
+    assert rows["lgi-ppgi", "rotation"].mae_bpm <= 2.5
+    assert lgi.mae_bpm <= 6.5
+    assert rows["all", "all"].wrong_when_ok <= 0.02
+    assert min(ubfc.coverage, resting.coverage) >= 0.9
+    assert lgi.coverage >= 0.5
