@@ -103,8 +103,7 @@ class Scorer:
 
     def _estimate(self, method: str, frames: list[TraceFrame]) -> list[Estimate]:
         if method == "prism":
-            monitor = PulseMonitor(self.pulse)
-            return [estimate for frame in frames for estimate in monitor.push(frame)]
+            return PulseMonitor(self.pulse).push_all(frames)
         rgb = np.array([frame.faces[0].rgb if frame.faces else NO_COLOUR for frame in frames])
         return WINDOW_METHODS[method](_times_s(frames), rgb, self.paper)
 

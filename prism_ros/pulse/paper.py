@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import next_fast_len, rfft
 
 from prism_ros.errors import InputError
 from prism_ros.pulse.band_transform import BandTransform, band_slice
@@ -84,6 +83,8 @@ def _best_alphas(
     stretch: Stretch, lambda_s3: float, transform: BandTransform, config: PaperConfig
 ) -> list[_Candidate]:
     """The best candidate with this lambda in the high band, and in the low one."""
+    from scipy.fft import next_fast_len, rfft  # slow to import, and only this method needs it
+
     count, fps = len(stretch.rgb), stretch.fps
     baseline = SmoothingSpline(np.arange(count) / fps, lambda_s3)(stretch.rgb)
     red, green, blue = (stretch.rgb / baseline).T
