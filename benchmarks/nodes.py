@@ -14,10 +14,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from prism_ros.msg import HeartRate, RGBTrace
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Image
 
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING
 from prism_ros.nodes.messages import image_message
 from prism_ros.recordings.trace_message import header_stamp_ns

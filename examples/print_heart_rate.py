@@ -2,8 +2,9 @@
 """Print each heart rate, or why there is none. A starting point for a subscriber of your own."""
 
 import rclpy
-from prism_ros.msg import HeartRate
 from rclpy.executors import ExternalShutdownException
+
+from prism_ros.msg import HeartRate
 
 ADVICE = {
     HeartRate.WARMING_UP: "measuring",

@@ -14,15 +14,15 @@ from pathlib import Path
 import rclpy
 from ament_index_python.packages import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray
-from prism_ros.msg import HeartRate, RGBTrace
 from rclpy.signals import SignalHandlerOptions
 
 from prism_ros.errors import InputError
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import CameraConfig
 from prism_ros.pulse.estimate import Status
 
 START_UP_S = 120.0
-DRAIN_S = 1.0  # for the last frames to pass through both nodes
+QUIET_S = 2.0  # with no trace for this long, the last frames have passed through both nodes
 
 
 def parse_arguments() -> CameraConfig:
@@ -55,6 +55,7 @@ class Demo:
         self.connected = False
         self.processes: list[subprocess.Popen[bytes]] = []
         self.first_s: float | None = None
+        self.last_trace_s = 0.0
         self.faces_seen = self.rates = 0
 
     def run(self, camera: CameraConfig) -> int:
@@ -68,8 +69,7 @@ class Demo:
         self.start("camera_node", **dataclasses.asdict(camera))
         while self.spin():
             pass
-        deadline_s = time.monotonic() + DRAIN_S
-        while time.monotonic() < deadline_s:
+        while time.monotonic() < self.last_trace_s + QUIET_S:
             self.spin()
         status = next(filter(None, (process.poll() for process in self.processes)), 0)
         if not status and not self.rates:
@@ -101,6 +101,7 @@ class Demo:
                 self.connected = "has a publisher" in status.message
 
     def on_trace(self, message: RGBTrace) -> None:
+        self.last_trace_s = time.monotonic()
         self.faces_seen += len(message.faces)
         if self.first_s is None:
             self.first_s = seconds(message)

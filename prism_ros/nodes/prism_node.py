@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from rclpy.client import Client
 from rclpy.executors import Executor
 from rclpy.serialization import deserialize_message
 from std_srvs.srv import Trigger
@@ -36,7 +37,7 @@ class PrismNode(StreamNode):
         self._waves = self.create_publisher(PulseWave, "pulse_wave", RESULT_QUEUE_SIZE)
         config = self.config(TraceInputConfig)
         self._server = MeasureServer(self, self._monitor.config, TRACE_HISTORY + config.queue_size)
-        self._reset_tracking = self.create_client(Trigger, "reset_tracking")
+        self._reset_tracking: Client = self.create_client(Trigger, "reset_tracking")
         self.create_service(Trigger, "reset", self._on_reset)
         source = Source(self.resolve_topic_name("rgb_trace"), RGBTrace)
         self.listen([source], config.reliability, config.queue_size)

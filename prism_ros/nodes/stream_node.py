@@ -66,7 +66,7 @@ class StreamNode(ConfiguredNode):
     def trusted_stamp_ns(self, header_ns: int) -> int:
         """The time of the message being processed: its stamp or, if that is broken, its arrival."""
         # The middleware's time of receipt leaves out the wait in the queue, but is wall time.
-        simulated = self.get_clock().ros_time_is_active
+        simulated = self.get_parameter("use_sim_time").value
         received_ns = None if simulated else self._info.get("received_timestamp")
         stamp_ns = self._guard.stamp(header_ns, received_ns or self.now_ns())
         if self._guard.using_arrival:

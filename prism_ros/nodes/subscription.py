@@ -48,6 +48,7 @@ class MatchedSubscription:
         self.publisher_count = 0
         self.incompatible = False  # reliability is forced, and a publisher does not offer it
         self._node, self._reliability, self._depth = node, reliability, depth
+        self._callback: Callable[..., None]
         self._callback = callback if _GIVES_MESSAGE_INFO else lambda data: callback(data, {})
         # Subscribing before there is a publisher catches its very first frames.
         self._subscribe(sources[0], reliability != "best_effort")

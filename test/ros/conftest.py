@@ -5,8 +5,9 @@ import os
 import pytest
 
 try:
-    import prism_ros.msg  # noqa: F401
     import rclpy  # noqa: F401
+
+    import prism_ros.msg  # noqa: F401
 
     MISSING = None
 except ImportError as error:

@@ -3,13 +3,13 @@ import re
 import signal
 
 import pytest
-from prism_ros.msg import HeartRate, RGBTrace
 from sensor_msgs.msg import Image
 from support import network
 from support.node_inputs import START_NS
 from support.ros_feeds import image, ok_bpms, send_images, stills
 from support.ros_process import command_of
 
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import FOUND_PUBLISHER
 from prism_ros.simulation.scene import Scene
 

@@ -2,8 +2,6 @@ import math
 
 import pytest
 from action_msgs.msg import GoalStatus
-from prism_ros.action import MeasureHeartRate
-from prism_ros.msg import HeartRate, RGBTrace
 from rclpy.action import ActionClient
 from sensor_msgs.msg import Image
 from std_srvs.srv import Trigger
@@ -11,6 +9,8 @@ from support.node_inputs import START_NS, people
 from support.ros_feeds import TraceFeed, ok_bpms, send_images, stamp_of, stills
 from support.ros_graph import MATCH_S
 
+from prism_ros.action import MeasureHeartRate
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.trace import NS_PER_S
 
 Result = MeasureHeartRate.Result

@@ -5,7 +5,6 @@ from array import array
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
-from prism_ros.msg import HeartRate, RGBTrace
 from rclpy.qos import DurabilityPolicy, qos_profile_sensor_data
 from sensor_msgs.msg import CompressedImage, Image
 from support.node_inputs import START_NS
@@ -13,6 +12,7 @@ from support.ros_feeds import PERIOD_NS, image, portrait, send_images, stamp_of,
 from support.ros_graph import values
 from support.ros_process import large_images_profile
 
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import LISTENING
 from prism_ros.nodes.messages import header
 

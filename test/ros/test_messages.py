@@ -2,15 +2,15 @@ import random
 
 import numpy as np
 import pytest
-from prism_ros.action import MeasureHeartRate
-from prism_ros.msg import HeartRate, RGBTrace
 from rclpy.serialization import deserialize_message, serialize_message
 from support.node_inputs import START_NS
 from support.ros_feeds import image, portrait
 
+from prism_ros.action import MeasureHeartRate
 from prism_ros.errors import InputError
 from prism_ros.face.decoding import from_rgb
 from prism_ros.face.pipeline import FacePipeline
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.measurement import Outcome
 from prism_ros.nodes.messages import trace_message
 from prism_ros.nodes.serialized import read_compressed_image, read_image

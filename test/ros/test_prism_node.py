@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
-from prism_ros.msg import HeartRate, PRISMParams, PulseWave
 from rclpy.serialization import serialize_message
 from support.node_inputs import START_NS, people
 from support.ros_feeds import TraceFeed, ok_bpms, stamp_of
 
+from prism_ros.msg import HeartRate, PRISMParams, PulseWave
 from prism_ros.nodes.messages import trace_message
 from prism_ros.trace import NS_PER_S, Box, FaceSample, TraceFrame
 

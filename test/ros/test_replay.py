@@ -4,13 +4,13 @@ import time
 
 import numpy as np
 import pytest
-from prism_ros.msg import HeartRate, RGBTrace
 from rosbags.rosbag2 import Reader
 from sensor_msgs.msg import Image
 from support.bags import image_records, write_bag
 from support.ros_feeds import AHEAD, ok_bpms, stamp_of
 
 from prism_ros import api
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.simulation.scene import Scene
 
 TOPIC = "/camera/image_raw"

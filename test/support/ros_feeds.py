@@ -3,11 +3,11 @@
 from array import array
 from functools import cache
 
-from prism_ros.msg import HeartRate, RGBTrace
 from sensor_msgs.msg import CompressedImage, Image
 from support.encodings import RAW, compress, pack_raw
 from support.node_inputs import START_NS
 
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.messages import header, trace_message
 from prism_ros.recordings.trace_message import header_stamp_ns
 from prism_ros.simulation.scene import Scene
