@@ -75,10 +75,10 @@ def main() -> None:
         own = real["group"] == person
         stated[own] = predict(real[own], fit(real[~own], *simulated))
     print_table("Real, each person left out", real, stated)
-    faint = collect(trials.faint_pulses(200, 5000))
+    faint = collect(trials.faint_pulses(200, 7000))
     print_table("Simulated faint pulses", faint, predict(faint, confidence.WEIGHTS))
 
-    photos = collect(trials.pulseless(minutes, 5000))
+    photos = collect(trials.pulseless(minutes, 7000))
     print("\n| no pulse | guesses | OK | mean confidence |\n|---|---|---|---|")
     kinds = {kind: photos[photos["group"] == kind] for kind in dict.fromkeys(photos["group"])}
     for kind, rows in {**kinds, "all": photos}.items():

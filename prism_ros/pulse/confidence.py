@@ -12,9 +12,9 @@ WEIGHTS = np.array([-0.5, 0.94, 0.41])
 MAX_CONFIDENCE = 0.99  # too few people were tested to claim more
 DOUBTED_CONFIDENCE = 0.8  # the most that a rate which fails a check can have
 
-# The presence needed at each level of clutter. Even odds suffice in plain noise, since the floor
+# The presence needed at each level of clutter. Low odds suffice in plain noise, since the floor
 # rises under a peak. The rest was tuned on a real video whose key frames beat like a pulse.
-CLUTTER, MIN_PRESENCE = (0.3, 0.5, 5.0), (0.0, 5.0, 10.0)
+CLUTTER, MIN_PRESENCE = (0.3, 0.5, 5.0), (1.0, 5.0, 10.0)
 # The colour odds needed at each strength: fifteen to one, but more in the middle, where a lamp is
 # strong enough to be tracked, yet so faint that noise can lend it blood's colour.
 STRENGTH, MIN_BLOOD = (9.0, 13.0, 16.0, 19.0), (2.7, 4.2, 4.2, 2.7)
