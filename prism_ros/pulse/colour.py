@@ -19,5 +19,11 @@ PULSE = np.outer(BLOOD, BLOOD) + 0.3**2 * _BRIGHTNESS + 0.08**2 * np.eye(3)
 # Lamps, shading and glare are warm or cold, but green lies between red and blue. In blood it leads.
 LIGHT = _BRIGHTNESS + 0.2**2 * _TINT + 0.03**2 * np.eye(3)
 
+# Glare from a warm lamp, or a fluorescent tube, can lean a little to green as well.
+ODD_LIGHT = LIGHT + 0.1**2 * np.eye(3)
+
 # Beacons, screens and codecs can have any colour.
 ANY = np.eye(3)
+
+ARTEFACTS = np.array([LIGHT, ODD_LIGHT, ANY])
+ARTEFACT_PRIOR = np.array([0.75, 0.15, 0.1])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from prism_ros.pulse.cues import Cues
+from prism_ros.pulse.cues import MIN_SLOWER_RATIO, Cues
+from prism_ros.pulse.evidence import STRONG
 from prism_ros.pulse.odds import expit, logit
 
 # A logistic fit to `features`; benchmarks/reliability.py repeats it, leaving each person out too.
@@ -21,7 +22,7 @@ STRENGTH, MIN_BLOOD = (9.0, 13.0, 16.0, 19.0), (2.7, 4.2, 4.2, 2.7)
 CLEAR_LINE = 5.0  # log odds that noise all but never reaches
 LIKELY_LINE = 2.0
 MIN_KEPT_SHARE = 0.5
-MAX_HALF_RATIO = 0.35  # just under the weakest fundamental that the tracker accepts
+MAX_SLOWER = 1.2  # about three to one: a doubled slow pulse would pass for a healthy one
 
 
 def features(cues: Cues) -> np.ndarray:
@@ -50,16 +51,15 @@ def is_current(cues: Cues) -> bool:
 
 
 def is_unrivalled(cues: Cues) -> bool:
-    """No other rhythm of blood's colour comes close, as one does while the rate jumps."""
-    return cues.rival < max(LIKELY_LINE + 1, cues.own - LIKELY_LINE)
+    """No other rhythm comes close, or is strong and more like blood: that could be the pulse."""
+    return cues.rival < max(cues.own - LIKELY_LINE, LIKELY_LINE + 1) and cues.bloodier < STRONG
 
 
 def is_fundamental(cues: Cues) -> bool:
     """Not what may be a harmonic: of a slow pulse, of a hidden one, or of a stride."""
-    pulse_at_half = cues.half > LIKELY_LINE and cues.half_ratio > MAX_HALF_RATIO
-    return not pulse_at_half and cues.undertone < CLEAR_LINE
+    return cues.slower < MAX_SLOWER and cues.undertone < CLEAR_LINE
 
 
 def can_answer_early(cues: Cues) -> bool:
     """A short window is noisier, and can show a slow pulse's harmonic before the pulse itself."""
-    return cues.own > CLEAR_LINE + LIKELY_LINE and cues.half_ratio < MAX_HALF_RATIO
+    return cues.own > CLEAR_LINE + LIKELY_LINE and cues.slower_ratio < MIN_SLOWER_RATIO

@@ -12,6 +12,7 @@ from prism_ros.pulse.tracker import RATES_BPM, TOLERANCE_BPM, Belief, strongest_
 
 OWN_WIDTH_BPM = 12.0  # a pulse's peak, its first side lobes and its sway with breathing
 HARMONIC_WIDTH_BPM = 4.0
+MIN_SLOWER_RATIO = 0.35  # just under the weakest fundamental that the tracker accepts
 MAX_ORDER = 6
 MEMORY_S = 30.0
 MAX_LOG_ODDS = 6.0  # per window: no single one may outvote the rest
@@ -27,9 +28,10 @@ class Cues:
     clutter: float  # of the steadiest other rhythm, over the recent past
     own: float  # of this rate, in this window
     rival: float  # of the strongest other rhythm, in this window
+    bloodier: float  # of the strongest one whose colour is more like blood's than this one's
     kept_share: float  # the amplitude now, over its recent level
-    half: float  # of a rhythm at half the rate, in this window or over the recent past
-    half_ratio: float  # the amplitude at half the rate, over the rate's own
+    slower: float  # of a pulse at a half or a third of the rate, with its other harmonics
+    slower_ratio: float  # the larger amplitude at those two rates, over the rate's own
     undertone: float  # of a rhythm, of any cause, that this one could be a harmonic of
 
 
@@ -59,7 +61,7 @@ class CueMemory:
             self._blood = self._blood * kept + blood * self._gain
             self._amplitude += (amplitude - self._amplitude) / MEMORY_S
         self._rate_bpm = rate_bpm
-        half = bin_of(rate_bpm / 2)
+        slower, slower_ratio = self._slower_pulse(found, rate_bpm, amplitude)
         return Cues(
             near_share=belief.share_near(rate_bpm),
             presence=belief.presence,
@@ -67,11 +69,30 @@ class CueMemory:
             clutter=float((self._others * foreign).max()),
             own=float(found.strength[here]),
             rival=float((found.strength * foreign).max()),
+            bloodier=float(
+                (found.strength * foreign * (found.blood > found.blood[here] + 2)).max()
+            ),
             kept_share=amplitude / self._amplitude,
-            half=float(max(found.strength[half], 2 * self._others[half])),
-            half_ratio=float(found.amplitude[half]) / amplitude,
+            slower=slower,
+            slower_ratio=slower_ratio,
             undertone=_undertone(found, rate_bpm, here),
         )
+
+    def _slower_pulse(
+        self, found: Evidence, rate_bpm: float, amplitude: float
+    ) -> tuple[float, float]:
+        """Drift can all but hide a slow pulse's own rate, and leave one of its harmonics clear."""
+        odds, ratio = 0.0, 0.0
+        for order, other in ((2, 3), (3, 2)):
+            base_bpm = rate_bpm / order
+            if base_bpm >= RATES_BPM[0]:
+                bins = [bin_of(base_bpm), bin_of(other * base_bpm)]
+                lines = np.maximum(found.strength[bins], 2 * self._others[bins]).clip(0)
+                own_ratio = float(found.amplitude[bins[0]]) / amplitude
+                if own_ratio > MIN_SLOWER_RATIO:
+                    odds = max(odds, float(lines.sum()))
+                ratio = max(ratio, own_ratio)
+        return odds, ratio
 
 
 def _belonging(found: Evidence, rate_bpm: float, amplitude: float) -> np.ndarray:
@@ -79,7 +100,7 @@ def _belonging(found: Evidence, rate_bpm: float, amplitude: float) -> np.ndarray
     belonging = np.abs(BINS_BPM - rate_bpm) <= OWN_WIDTH_BPM
     for order in (2, 3, 4):
         near = np.abs(BINS_BPM - order * rate_bpm) <= OWN_WIDTH_BPM
-        limit = amplitude * strongest_harmonic(rate_bpm) * 2 / order
+        limit = amplitude * strongest_harmonic(rate_bpm, order)
         belonging |= near & (found.amplitude <= limit)
     return belonging | (found.amplitude < leakage(found.amplitude * belonging, found.count))
 

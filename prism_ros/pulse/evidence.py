@@ -12,7 +12,6 @@ from prism_ros.pulse.odds import expit
 # Signal-to-noise ratios that a rhythm may have, and how likely each is beforehand.
 SNRS = np.array([2.5, 7.0, 25.0, 200.0, 2000.0])
 SNR_PRIOR = np.array([0.4, 0.3, 0.2, 0.07, 0.03])
-ANY_COLOUR_PRIOR = 0.1  # share of artefacts whose colour is not light's
 BEST_CANCELLATION = 0.02  # no camera is linear enough to cancel a disturbance further than this
 LEAKING = 20.0  # times the floor: the first side lobes of such a peak stand above it
 NOTCH_MARGIN = 3.0  # taking a rhythm out takes some noise with it
@@ -42,17 +41,14 @@ def weigh(
     """
     whitening = _whitening(colours, weights, amplitudes)
     whitened = (whitening.transpose(1, 2, 0) * amplitudes).sum(axis=1)
-    pulse, light, other = _log_odds(
-        whitened, whitening, np.array([colour.PULSE, colour.LIGHT, colour.ANY])
-    )
-    artefact = np.logaddexp(light + np.log(1 - ANY_COLOUR_PRIOR), other + np.log(ANY_COLOUR_PRIOR))
+    odds = _log_odds(whitened, whitening, np.array([colour.PULSE, *colour.ARTEFACTS]))
+    pulse, artefact = odds[0], _mixed(odds[1:], colour.ARTEFACT_PRIOR)
     blood = pulse - artefact
     strength = np.minimum(pulse, STRONG) + STRONG / 2 * np.log(np.maximum(pulse / STRONG, 1))
-    # An artefact says nothing either way: a pulse may or may not lie under it.
     chroma = np.abs(colour.BLOOD_AXIS @ amplitudes)
-    credit = ~(suspect | (chroma < spectrum.leakage(chroma * suspect, len(colours)))) * expit(
-        blood + 1
-    )
+    ruled_out = suspect | (chroma < spectrum.leakage(chroma * suspect, len(colours)))
+    # An artefact says nothing either way: a pulse may or may not lie under it.
+    credit = ~ruled_out * expit(blood + 1)
     direction = (whitening @ colour.BLOOD).T
     return Evidence(
         strength=np.minimum(strength, strength * credit),
@@ -113,5 +109,10 @@ def _log_odds(whitened: np.ndarray, whitening: np.ndarray, models: np.ndarray) -
     z_left = z - l20 * x - l21 * y_left
     misfit = (x**2 / d0 + y_left**2 / d1 + z_left**2 / d2).sum(axis=0)
     log_odds = (np.abs(whitened) ** 2).sum(axis=0) - misfit - np.log(d0 * d1 * d2)
+    return _mixed(log_odds, SNR_PRIOR)
+
+
+def _mixed(log_odds: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """Average the odds along the first axis."""
     best = log_odds.max(axis=0)
-    return best + np.log(np.tensordot(SNR_PRIOR, np.exp(log_odds - best), axes=1))
+    return best + np.log(np.tensordot(prior, np.exp(log_odds - best), axes=1))

@@ -14,11 +14,11 @@ RATES_BPM = np.arange(22, 241)
 TOLERANCE_BPM = 5.0
 DRIFT_BPM = 1.2  # typical change of a window's rate in a second
 RESTART_PER_S = 1e-3  # chance that the rate jumps, or that the pulse comes into or out of view
-HARMONIC_PRIOR = 0.15  # chance that a pulse shows its second harmonic
-MAX_HARMONIC_BPM = 280  # just below half of the lowest frame rate
+# By order: the chance that a pulse shows this harmonic, and the fastest pulse that is credited for
+# it. A second one must stay below half of 10 fps; only a slow pulse has much of a third.
+HARMONICS = {2: (0.15, 140), 3: (0.05, 60)}
 
 _BIN = RATES_BPM - BINS_BPM[0]
-_DOUBLE_BIN = np.minimum(2 * RATES_BPM, BINS_BPM[-1]) - BINS_BPM[0]
 # Two thirds of it lie between 55 and 130 bpm, and any rate is overcome by one clear window.
 _PRIOR = np.exp(-0.5 * (np.log(RATES_BPM / 85) / 0.45) ** 2) / RATES_BPM
 _PRIOR /= _PRIOR.sum()
@@ -67,21 +67,23 @@ class RateTracker:
         return Belief(now / now.sum(), float(np.log(now.sum() / self._absent)))
 
 
-def strongest_harmonic(rate_bpm: np.ndarray | float) -> np.ndarray | float:
-    """The most that a pulse's second harmonic can be, over its fundamental.
+def strongest_harmonic(rate_bpm: np.ndarray | float, order: int) -> np.ndarray | float:
+    """The most that a pulse's harmonic can be, over its fundamental.
 
     A beat's upstroke lasts about as long at any rate, so only a slow pulse is spiky.
     """
-    return np.interp(rate_bpm, [45, 70], [2.5, 1.0])
+    return np.interp(rate_bpm, [45, 70], [2.5, 1.0]) * 2 / order
 
 
 def _support(evidence: Evidence) -> np.ndarray:
-    """Log likelihood ratio (rates,) of a pulse at each rate, with its second harmonic."""
-    own, double = evidence.strength[_BIN], evidence.strength[_DOUBLE_BIN]
-    # Twice the limit: in between, the lower rate wins but is doubted, and neither is OK.
-    limit = 2 * strongest_harmonic(RATES_BPM) * evidence.amplitude[_BIN]
-    possible = (2 * RATES_BPM <= MAX_HARMONIC_BPM) & (evidence.amplitude[_DOUBLE_BIN] < limit)
-    # A harmonic counts in full only beside a clear fundamental, or any peak vouches for its half.
-    harmonic = np.minimum(double, np.maximum(own, 1) * own)
-    bonus = np.logaddexp(np.log(1 - HARMONIC_PRIOR), np.log(HARMONIC_PRIOR) + harmonic)
-    return own + possible * bonus
+    """Log likelihood ratio (rates,) of a pulse at each rate, with its harmonics."""
+    own = support = evidence.strength[_BIN]
+    for order, (prior, fastest_bpm) in HARMONICS.items():
+        bins = np.minimum(order * RATES_BPM, BINS_BPM[-1]) - BINS_BPM[0]
+        # Twice the limit: in between, the lower rate wins but is doubted, and neither is OK.
+        limit = 2 * strongest_harmonic(RATES_BPM, order) * evidence.amplitude[_BIN]
+        possible = (fastest_bpm >= RATES_BPM) & (evidence.amplitude[bins] < limit)
+        # It counts in full only beside a clear fundamental, or any peak vouches for its half.
+        harmonic = np.minimum(evidence.strength[bins], np.maximum(own, 1) * own)
+        support = support + possible * np.logaddexp(np.log(1 - prior), np.log(prior) + harmonic)
+    return support

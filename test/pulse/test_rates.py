@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.live import assert_reads, between, oks, run
 
+from prism_ros.pulse.colour import BLOOD
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.estimate import Status
 from prism_ros.simulation.traces import simulate_trace
@@ -35,6 +36,14 @@ def test_a_pulse_without_noise_is_read(amplitude, noise):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_slow_pulse_with_a_strong_harmonic_is_not_doubled(harmonic, seed):
     assert_reads(run(*simulate_trace(35, 25, seed=seed, second_harmonic=harmonic)), 35)
+
+
+@pytest.mark.parametrize("bpm", [33, 36, 45, 55])
+def test_a_slow_spiky_pulse_under_drift_is_not_ok_at_its_third_harmonic(bpm):
+    t_s, rgb = simulate_trace(bpm, 30, seed=bpm, amplitude=0.0015, noise=0.0005)
+    rgb *= 1 + np.outer(0.0012 * np.sin(2 * np.pi * 3 * bpm / 60 * t_s), BLOOD)
+    rgb += np.cumsum(np.random.default_rng(bpm).normal(0, 0.04, rgb.shape), axis=0)
+    assert all(abs(e.bpm - bpm) < 5 for e in oks(run(t_s, rgb)))
 
 
 @pytest.mark.parametrize("colour", [(1, 1, 1), (1.2, 1, 0.8)])

@@ -26,7 +26,9 @@ def test_an_hour_without_a_pulse_is_hardly_ever_ok():
     assert len(oks(estimates)) <= 3
 
 
-@pytest.mark.parametrize("tint", [(1, 1, 1), (1.2, 1, 0.7), (1, 0, 0), (0, 0, 1), (0, 1, 0)])
+@pytest.mark.parametrize(
+    "tint", [(1, 1, 1), (1.2, 1, 0.7), (1, 1, 0.7), (0.9, 1, 0.9), (1, 0, 0), (0, 0, 1), (0, 1, 0)]
+)
 def test_a_lamp_is_no_pulse_even_with_no_background_to_show_it(tint):
     assert not oks(run(T_S, PHOTO * (1 + 0.02 * np.outer(RHYTHM, tint))))
 
@@ -34,6 +36,11 @@ def test_a_lamp_is_no_pulse_even_with_no_background_to_show_it(tint):
 def test_a_pulse_is_read_under_a_flickering_lamp():
     lamp = 1 + 0.02 * RHYTHM[:, None]
     assert_reads(run(T_S, simulate_trace(100, 25)[1] * lamp), 100)
+
+
+def test_a_greenish_lamp_is_not_preferred_to_a_weaker_pulse():
+    lamp = 1 + 0.01 * np.outer(RHYTHM, [0.8, 1, 0.75])
+    assert all(abs(e.bpm - 100) < 5 for e in oks(run(T_S, simulate_trace(100, 25)[1] * lamp)))
 
 
 def test_a_pulse_hidden_under_a_lamp_is_not_ok_at_its_harmonic():
