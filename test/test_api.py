@@ -39,6 +39,11 @@ def test_streaming_gives_what_a_recording_gives(tmp_path):
     )
 
 
+def test_channels_that_were_each_scaled_to_one_mean_are_not_taken_for_grey():
+    t_s, rgb = simulate_trace(72, 15)
+    assert_reads(api.estimate_trace(t_s, 100 * rgb / rgb.mean(axis=0)), 72)
+
+
 class Frames(list):
     warnings, progress = (), 0
 

@@ -18,7 +18,7 @@ from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.methods import WINDOW_METHODS
 from prism_ros.pulse.paper import PaperConfig
 from prism_ros.recordings.recording import Recording
-from prism_ros.trace import TraceFrame
+from prism_ros.trace import FaceSample, TraceFrame
 
 if TYPE_CHECKING:
     from prism_ros.face.frame import Frame
@@ -58,9 +58,9 @@ class Analysis:
         for frame, image in self._traces(recording):
             watch(frame, image)
             if not saw_colour:
-                colours = [face.rgb for face in frame.faces if isfinite(sum(face.rgb))]
-                saw_face |= bool(colours)
-                saw_colour = any(max(c) - min(c) > _GREY_SPREAD * max(c) for c in colours)
+                seen = [face for face in frame.faces if isfinite(sum(face.rgb))]
+                saw_face |= bool(seen)
+                saw_colour = any(map(_has_colour, seen))
             playhead.advance(frame.stamp_ns)
             estimates += self._kept(estimator.push(frame, playhead.origin_ns))
         estimates += self._kept(estimator.finish())
@@ -112,6 +112,12 @@ def _batches(recording: Recording) -> Iterator[list[tuple[int, Frame | TraceFram
             yield batch
             batch, pixels = [], 0
     yield batch
+
+
+def _has_colour(face: FaceSample) -> bool:
+    """With no box, the channels may have been scaled alike: only equal ones are surely grey."""
+    least_spread = _GREY_SPREAD if isfinite(face.box.width) else 1e-6
+    return max(face.rgb) - min(face.rgb) > least_spread * max(face.rgb)
 
 
 def _stamp_warnings(playhead: Playhead) -> Iterator[str]:
