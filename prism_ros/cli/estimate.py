@@ -90,7 +90,8 @@ def run(args: argparse.Namespace) -> int:
         if args.report:
             from prism_ros.report.page import page
 
-            Path(args.report).write_text(page(sections), encoding="utf-8")
+            # A warning may name a file whose name is in no encoding.
+            Path(args.report).write_text(page(sections), "utf-8", errors="backslashreplace")
         if args.csv != "-":
             print(NOTICE)
     return BAD_INPUT if failures else 0

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import cv2
 import numpy as np
 import pytest
-from support.command import clip, prism_estimate, write_trace_csv
+from support.command import ROOT, clip, prism_estimate, write_trace_csv
 from support.videos import write_video
 
 from prism_ros import api
@@ -61,6 +61,14 @@ def test_names_stay_text(report):
     assert "script" not in dict(found.tags)
     assert f"{MARKUP}.mp4" in found.text
     assert f"missing {MARKUP}: no such file" in found.text
+
+
+def test_a_warning_that_names_a_file_in_a_code_page_is_written(tmp_path):
+    whole = (ROOT / "test" / "recordings" / "stored" / "rgb_trace_v1.mcap").read_bytes()
+    bag, path = tmp_path / os.fsdecode(b"caf\xe9.mcap"), tmp_path / "out.html"
+    bag.write_bytes(whole[:-20])
+    assert prism_estimate(bag, "--report", path).status == 0
+    assert r"caf\udce9.mcap: cut off" in Page(path.read_text(encoding="utf-8")).text
 
 
 def test_only_ok_rates_are_drawn_in_green(report):
