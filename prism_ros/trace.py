@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 NS_PER_S = 1_000_000_000
+IDS_PER_RUN = 1_000_000  # a face id's higher digits tell runs of a node apart, and are not shown
 
 Rgb = tuple[float, float, float]
 """Mean red, green and blue on a 0-255 scale, whatever the image's depth. NaN where unseen."""

@@ -20,6 +20,7 @@ from prism_ros.errors import InputError
 from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import CameraConfig
 from prism_ros.pulse.estimate import Status
+from prism_ros.trace import IDS_PER_RUN
 
 START_UP_S = 120.0
 QUIET_S = 2.0  # with no trace for this long, the last frames have passed through both nodes
@@ -113,7 +114,7 @@ class Demo:
         else:
             reading = Status(message.status).name.lower().replace("_", " ")
         t_s = seconds(message) - (self.first_s or seconds(message))
-        print(f"{t_s:3.0f} s  face {message.face_id % 1_000_000}  {reading}", flush=True)
+        print(f"{t_s:3.0f} s  face {message.face_id % IDS_PER_RUN}  {reading}", flush=True)
 
 
 def seconds(message: HeartRate | RGBTrace) -> float:

@@ -30,13 +30,10 @@ class Frame(ABC):
             return np.empty((_count(rows), _count(columns), 3), np.uint8)
         return self._rgb(rows, columns)
 
-    def grey(self, x0: int, y0: int, x1: int, y1: int, step: int = 1) -> np.ndarray:
-        """The same pixels' cheapest luminance, green or Y, as (h, w) uint8."""
-        rows, columns = _span(y0, y1, step, self.height), _span(x0, x1, step, self.width)
-        if rows.start == rows.stop or columns.start == columns.stop:
-            return np.empty((_count(rows), _count(columns)), np.uint8)
-        grey = self._grey(rows, columns)
-        return grey if grey.dtype == np.uint8 else (grey >> 8).astype(np.uint8)
+    def picture(self, step: int = 1) -> np.ndarray:
+        """Every `step`-th pixel of the whole image as uint8 (h, w, 3), to be shown."""
+        pixels = self.rgb(0, 0, self.width, self.height, step)
+        return pixels if pixels.dtype == np.uint8 else (pixels >> 8).astype(np.uint8)
 
     def halved(self, x0: int, y0: int, x1: int, y1: int) -> np.ndarray:
         """Like `rgb`, the mean of each 2x2 pixels. The bounds must be even and inside the image."""
@@ -44,9 +41,6 @@ class Frame(ABC):
 
     @abstractmethod
     def _rgb(self, rows: slice, columns: slice) -> np.ndarray: ...
-
-    @abstractmethod
-    def _grey(self, rows: slice, columns: slice) -> np.ndarray: ...
 
 
 class PackedFrame(Frame):
@@ -67,9 +61,6 @@ class PackedFrame(Frame):
             code = cv2.COLOR_BGRA2RGB if self._blue_first else cv2.COLOR_RGBA2RGB
             return cv2.cvtColor(region, code)
         return cv2.cvtColor(region, cv2.COLOR_BGR2RGB) if self._blue_first else region
-
-    def _grey(self, rows: slice, columns: slice) -> np.ndarray:
-        return self._pixels[rows, columns, 1]
 
 
 class BayerFrame(Frame):
@@ -92,11 +83,6 @@ class BayerFrame(Frame):
         top, left = max(rows.start - 2, 0) & ~1, max(columns.start - 2, 0) & ~1
         mosaic = _native(self._mosaic[top : rows.stop + 2, left : columns.stop + 2])
         return cv2.cvtColor(mosaic, self._code)[_shifted(rows, top), _shifted(columns, left)]
-
-    def _grey(self, rows: slice, columns: slice) -> np.ndarray:
-        if columns.step >= self._CELL_STEP:
-            return self._from_cells(rows, columns, self._sites[1])
-        return self._rgb(rows, columns)[..., 1]
 
     def _from_cells(self, rows: slice, columns: slice, site: tuple[int, int]) -> np.ndarray:
         plane = self._mosaic[site[0] :: 2, site[1] :: 2]
@@ -130,9 +116,6 @@ class YuvFrame(Frame):
     def _rgb(self, rows: slice, columns: slice) -> np.ndarray:
         chroma = [self._chroma(plane, rows, columns) for plane in (self._u, self._v)]
         return cv2.transform(cv2.merge([self._y[rows, columns], *chroma]), self._matrix)
-
-    def _grey(self, rows: slice, columns: slice) -> np.ndarray:
-        return self._y[rows, columns]
 
     def _chroma(self, plane: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
         left = columns.start // 2

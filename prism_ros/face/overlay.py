@@ -14,9 +14,9 @@ from prism_ros.face.locator import HEIGHT_PER_WIDTH
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.face.track import Track
 from prism_ros.face.view import CHIP, affine
+from prism_ros.trace import IDS_PER_RUN
 
 LONGEST_SIDE_PX = 1280  # larger images are thinned: a viewer gains nothing from them
-SHOWN_IDS = 1_000_000  # the digits above these only tell runs of a node apart
 PANEL = (168, 76)  # width and height
 OK, NOT_OK, HIDDEN = (70, 230, 120), (255, 190, 50), (170, 170, 170)
 SKIN_TINT, WHITE = (0, 220, 255), (255, 255, 255)
@@ -36,8 +36,7 @@ NO_READING = Reading(math.nan, "waiting", np.empty(0))
 def draw(frame: Frame, pipeline: FacePipeline, readings: Mapping[int, Reading]) -> np.ndarray:
     """Return the frame that `pipeline` last processed, annotated, as uint8 (h, w, 3) RGB."""
     step = math.ceil(max(frame.width, frame.height) / LONGEST_SIDE_PX)
-    pixels = frame.rgb(0, 0, frame.width, frame.height, step)
-    image = np.array(pixels if pixels.dtype == np.uint8 else pixels >> 8, np.uint8, order="C")
+    image = frame.picture(step).copy()
     for track in reversed(pipeline.tracks):  # the largest face's panel ends on top
         # The last rate must not be pinned on whatever covers the face.
         reading = readings.get(track.face_id, NO_READING)
@@ -82,7 +81,7 @@ def _panel(panel: np.ndarray, face_id: int, reading: Reading, colour: tuple[int,
         return
     panel //= 4
     rate = f"{reading.bpm:.0f} bpm" if math.isfinite(reading.bpm) else "-- bpm"
-    label = f"#{face_id % SHOWN_IDS} {reading.status_name.replace('_', ' ').lower()}"
+    label = f"#{face_id % IDS_PER_RUN} {reading.status_name.replace('_', ' ').lower()}"
     cv2.putText(panel, rate, (6, 24), cv2.FONT_HERSHEY_DUPLEX, 0.75, colour, 1, cv2.LINE_AA)
     cv2.putText(panel, label, (6, 42), cv2.FONT_HERSHEY_SIMPLEX, 0.45, WHITE, 1, cv2.LINE_AA)
     wave = np.asarray(reading.wave, float)

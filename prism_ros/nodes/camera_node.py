@@ -80,5 +80,4 @@ def _video_frames(path: str) -> Iterator[tuple[int, np.ndarray]]:
     first_ns = None
     for stamp_ns, frame in read_video(path):
         first_ns = stamp_ns if first_ns is None else first_ns
-        rgb = frame.rgb(0, 0, frame.width, frame.height)
-        yield stamp_ns - first_ns, rgb if rgb.dtype == np.uint8 else (rgb >> 8).astype(np.uint8)
+        yield stamp_ns - first_ns, frame.picture()

@@ -16,8 +16,8 @@ from prism_ros.nodes.messages import trace_message
 from prism_ros.nodes.serialized import read_compressed_image, read_image
 from prism_ros.nodes.stream_node import SILENT_TICKS, StreamNode
 from prism_ros.nodes.subscription import Source
+from prism_ros.trace import IDS_PER_RUN
 
-IDS_PER_RUN = 1_000_000
 RUNS = 2**53 // IDS_PER_RUN - 1  # ids stay exact as doubles, in JSON and in JavaScript
 
 

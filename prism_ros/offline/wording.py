@@ -8,11 +8,11 @@ from statistics import median
 
 from prism_ros.offline.results import Result, TimedEstimate
 from prism_ros.pulse.estimate import Status
+from prism_ros.trace import IDS_PER_RUN
 
 NOTICE = "Not a medical device. A missing rate does not mean no pulse: no camera can show that."
 NO_ESTIMATES = "no face stayed in view for long enough to be measured"
 
-_SHOWN_ID_RANGE = 1_000_000  # the digits above tell a node's runs apart
 _ADVICE = {
     Status.WARMING_UP: "the face was not in view for long enough",
     Status.LOW_QUALITY: "the signal is too weak; add light, move closer or compress less",
@@ -32,7 +32,7 @@ def status_name(status: Status) -> str:
 
 def face_names(face_ids: Collection[int]) -> dict[int, str]:
     """The short ids that the nodes show, unless two faces would then share one."""
-    short = {face_id: face_id % _SHOWN_ID_RANGE for face_id in face_ids}
+    short = {face_id: face_id % IDS_PER_RUN for face_id in face_ids}
     distinct = len(set(short.values())) == len(short)
     return {face_id: f"face {short[face_id] if distinct else face_id}" for face_id in face_ids}
 

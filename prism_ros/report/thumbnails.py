@@ -33,8 +33,7 @@ def _jpeg(image: Frame, box: Box) -> bytes:
 
     side_px = _MARGIN * max(box.width, box.height)
     step = max(1, int(side_px / SIDE_PX))
-    pixels = image.rgb(0, 0, image.width, image.height, step)
-    pixels = pixels if pixels.dtype == np.uint8 else (pixels >> 8).astype(np.uint8)
+    pixels = image.picture(step)
     center = box.center_x / step, box.center_y / step
     view = cv2.getRotationMatrix2D(center, degrees(box.roll_rad), SIDE_PX * step / side_px)
     view[:, 2] += SIDE_PX / 2 - np.array(center)

@@ -31,15 +31,13 @@ def test_every_encoding_gives_the_image_back_however_it_is_laid_out(encoding):
 @pytest.mark.parametrize("encoding", RAW)
 def test_any_region_equals_that_part_of_the_whole_image(encoding):
     frame = through(NOISE, encoding, padding=3)
-    whole_rgb, whole_grey = frame.rgb(*WHOLE), frame.grey(*WHOLE)
-    assert whole_grey.dtype == np.uint8
+    whole_rgb = frame.rgb(*WHOLE)
     random = np.random.default_rng(1)
     for _ in range(100):
         x0, x1, y0, y1 = random.integers(-8, 72, 4).tolist()
         step = int(random.integers(1, 4 if encoding in BAYER else 9))
         part = np.s_[max(y0, 0) : max(y1, 0) : step, max(x0, 0) : max(x1, 0) : step]
         assert np.array_equal(frame.rgb(x0, y0, x1, y1, step), whole_rgb[part])
-        assert np.array_equal(frame.grey(x0, y0, x1, y1, step), whole_grey[part])
 
 
 @pytest.mark.parametrize("encoding", RAW)
@@ -54,9 +52,10 @@ def test_halving_averages_each_four_pixels(encoding, region):
 
 @pytest.mark.parametrize("encoding", ["bgra8", "rgb16", "bayer_grbg8", "bayer_bggr16"])
 @pytest.mark.parametrize("step", [1, 5])
-def test_grey_is_green(encoding, step):
+def test_a_picture_is_the_whole_image_in_8_bits(encoding, step):
     frame = through(NOISE, encoding, is_bigendian=True)
-    assert np.array_equal(frame.grey(*WHOLE, step), levels(frame.rgb(*WHOLE, step))[..., 1])
+    assert frame.picture(step).dtype == np.uint8
+    assert np.array_equal(frame.picture(step), levels(frame.rgb(*WHOLE, step)))
 
 
 def test_a_mosaic_of_odd_size_is_read_to_its_last_pixel():

@@ -57,9 +57,8 @@ def fuzz(rounds, seed):
             outcomes[damaged.__name__, "refused"] += 1
             continue
         for step in (1, 2, 3, 5):
-            rgb, grey = frame.rgb(0, 0, 99, 99, step), frame.grey(0, 0, 99, 99, step)
             rows, columns = (len(range(0, min(n, 99), step)) for n in (frame.height, frame.width))
-            assert (rgb.shape, grey.shape) == ((rows, columns, 3), (rows, columns))
+            assert frame.rgb(0, 0, 99, 99, step).shape == (rows, columns, 3)
         assert frame.halved(0, 0, 4, 4).shape == (2, 2, 3)
         outcomes[damaged.__name__, "read"] += 1
     assert len(outcomes) == 4, outcomes
