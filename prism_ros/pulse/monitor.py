@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterable
 from statistics import median_low
 
@@ -23,7 +23,6 @@ class PulseMonitor:
 
     def __init__(self, config: PulseConfig | None = None) -> None:
         self.config = config or PulseConfig()
-        self.faults: Counter[str] = Counter()  # "duplicate", "reordered" and "jump" stamps
         self.reset()
 
     @property
@@ -48,12 +47,10 @@ class PulseMonitor:
         if self._last_ns is not None:
             step_ns = now_ns - self._last_ns
             if abs(step_ns) < MIN_INTERVAL_NS or -MAX_REORDER_NS <= step_ns < 0:
-                self.faults["duplicate" if abs(step_ns) < MIN_INTERVAL_NS else "reordered"] += 1
                 return []
             if 0 < step_ns <= LOST_AFTER_NS:
                 self._intervals_ns.append(step_ns)
             else:
-                self.faults["jump"] += 1
                 estimates += self.lose_all()
                 if step_ns < 0:
                     self.reset()

@@ -1,5 +1,7 @@
 """Time, faces and odd input in the live estimator."""
 
+import gc
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -51,13 +53,13 @@ def test_a_gap_of_seconds_loses_the_face_and_starts_again(frames_go_on):
     assert_reads(estimates, 77, from_s=34)
 
 
-def test_duplicate_and_reordered_stamps_are_dropped_and_counted():
+def test_duplicate_and_reordered_stamps_are_dropped():
     frames = list(frames_from_arrays(T_S, RGB))
+    expected = run_frames(frames[:100] + frames[101:])
     frames[100], frames[101] = frames[101], frames[100]
-    frames[500:500] = [frames[499]] * 3
-    monitor = PulseMonitor()
-    assert_reads(monitor.push_all(frames), 77)
-    assert monitor.faults == {"duplicate": 3, "reordered": 1}
+    frames[500:500] = [replace(frames[499], faces=(FaceSample(1, (9, 200, 9)),))] * 3
+    assert_reads(expected, 77)
+    assert repr(run_frames(frames)) == repr(expected)
 
 
 @pytest.mark.parametrize("jump_s", [-20, -1e6, 1e6])
@@ -86,6 +88,20 @@ def test_faces_are_limited_and_lost_ones_forgotten():
     assert monitor.face_count == MAX_FACES
     assert [e.status for e in monitor.lose_all()] == [Status.FACE_LOST] * MAX_FACES
     assert monitor.face_count == 0
+
+
+def test_memory_stays_flat_while_one_face_stays_and_others_come_and_go():
+    colours = [tuple(rgb) for rgb in simulate_trace(77, 190, 10)[1].tolist()]
+    monitor, held = PulseMonitor(), []
+    tracemalloc.start()
+    for index, rgb in enumerate(colours):
+        faces = FaceSample(1, rgb), FaceSample(2 + index // 20, rgb)
+        monitor.push(TraceFrame(index * NS_PER_S // 10, faces))
+        if index in (899, 1899):
+            gc.collect()
+            held.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert held[1] - held[0] < 100_000  # keeping the 100 s between would take three times this
 
 
 @settings(max_examples=8, deadline=None, derandomize=True)
