@@ -12,7 +12,7 @@ from prism_ros.trace import NO_BOX, Box
 
 
 class Status(IntEnum):
-    """Whether a rate can be used, or why not. None means "no pulse": a camera cannot show that."""
+    """Whether a rate can be used, or why not. Never "no pulse": a camera cannot show that."""
 
     WARMING_UP = 0  # zero, so that a message nobody filled in does not read as OK
     OK = 1

@@ -126,7 +126,7 @@ def _pure_entry(images: Path) -> Entry:
 
 
 def _trace_entry(path: Path) -> Entry:
-    """The folder names the set, and a last word as in `alex_resting.csv` the condition."""
+    """The folder names the set, and a last word as in `p1_resting.csv` the condition."""
     person, _, word = path.stem.rpartition("_")
     condition = word if person and word.isalpha() else ""
     return Entry("csv", _name(path.parent), condition, path.stem, path, path)
