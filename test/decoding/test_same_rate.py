@@ -18,21 +18,21 @@ def images():
     return list(scene.frames(13))
 
 
-def last_estimate(images, decode):
+def estimates(images, decode):
     pipeline, monitor = FacePipeline(), PulseMonitor()
     traces = (pipeline.process(decode(rgb), round(t_s * 1e9)) for t_s, rgb in images)
-    return [estimate for trace in traces for estimate in monitor.push(trace)][-1]
+    return [estimate for trace in traces for estimate in monitor.push(trace)]
 
 
 @pytest.fixture(scope="module")
 def plain(images):
-    return last_estimate(images, from_rgb)
+    return estimates(images, from_rgb)[-1]
 
 
 @pytest.mark.parametrize("encoding", [*RAW, "jpeg", "png"])
 def test_every_encoding_gives_the_same_rate(images, plain, encoding):
     layout = {"padding": 3, "is_bigendian": "a" in encoding}
-    estimate = last_estimate(images, lambda rgb: through(rgb, encoding, **layout))
+    estimate = estimates(images, lambda rgb: through(rgb, encoding, **layout))[-1]
     assert (estimate.face_id, estimate.status) == (1, Status.OK)
     assert estimate.bpm == pytest.approx(plain.bpm, abs=0.5)
     assert estimate.bpm == pytest.approx(BPM, abs=1)
@@ -40,7 +40,7 @@ def test_every_encoding_gives_the_same_rate(images, plain, encoding):
 
 @pytest.mark.parametrize("encoding", ["bgr8", "bayer_rggb8", "nv21", "jpeg"])
 def test_grey_sent_as_colour_gets_the_status_that_says_so(images, encoding):
-    estimate = last_estimate(images, lambda rgb: through(rgb[..., [1, 1, 1]], encoding))
+    estimate = estimates(images, lambda rgb: through(rgb[..., [1, 1, 1]], encoding))[-1]
     assert estimate.status is Status.NO_COLOUR
 
 
@@ -53,5 +53,6 @@ def test_jpegs_that_lost_their_middle_and_still_decode_give_no_wrong_rate(images
             data = data[: random.integers(700, len(data) - 2)].rstrip(b"\xff") + data[-2:]
         return decode_compressed(data, "jpeg")
 
-    estimate = last_estimate(images, lossy)
-    assert estimate.status is not Status.OK or estimate.bpm == pytest.approx(BPM, abs=2)
+    found = estimates(images, lossy)
+    assert len(found) >= 12
+    assert [e.bpm for e in found if abs(e.bpm - BPM) > 2] == []

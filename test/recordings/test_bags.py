@@ -9,8 +9,9 @@ from functools import cache
 import numpy as np
 import pytest
 from support import bags
-from support.bags import START_NS, image_message, image_records, trace_message, write_bag
+from support.bags import image_message, image_records, trace_message, write_bag
 from support.command import CLIP_BPM, assert_reads, clip, prism_estimate
+from support.node_inputs import START_NS
 
 from prism_ros import api
 from prism_ros.recordings.bags import messages

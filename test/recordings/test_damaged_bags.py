@@ -8,8 +8,9 @@ from contextlib import closing, suppress
 
 import numpy as np
 import pytest
-from support.bags import START_NS, image_records, write_bag
+from support.bags import image_records, write_bag
 from support.command import prism_estimate
+from support.node_inputs import START_NS
 
 from prism_ros.errors import InputError
 from prism_ros.recordings.bags.bag import Bag

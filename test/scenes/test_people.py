@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 import pytest
+from support.live import oks, run_frames
 from support.scenes import (
-    answers,
     assert_measured,
     assert_never_wrong,
-    estimates_of,
     seconds,
     sightings,
     small_scene,
@@ -23,7 +22,7 @@ DARK_SKIN = (0.42, 0.36, 0.34)
 
 
 def watch(scene, duration_s, **settings):
-    return estimates_of(trace_of(scene.frames(duration_s), **settings))
+    return run_frames(trace_of(scene.frames(duration_s), **settings))
 
 
 def lamp(t_s):
@@ -56,14 +55,14 @@ def test_a_calm_face_is_measured_by_ten_seconds(roi):
 def test_a_photograph_is_never_ok(conditions):
     estimates = watch(small_scene(Person(pulse=0), **conditions), 40)
     assert len(estimates) == 40
-    assert answers(estimates) == []
+    assert oks(estimates) == []
 
 
 @pytest.mark.parametrize("light", [lamp, warm_lamp, blood_coloured_lamp])
 def test_a_flickering_lamp_is_no_pulse(light):
     estimates = watch(small_scene(Person(pulse=0), light=light), 25)
     assert len(estimates) == 25
-    assert answers(estimates) == []
+    assert oks(estimates) == []
 
 
 @pytest.mark.parametrize("light", [lamp, warm_lamp, blood_coloured_lamp])
@@ -81,7 +80,7 @@ def test_a_flickering_lamp_is_not_taken_for_the_pulse_under_it(light):
 )
 def test_a_face_that_leaves_is_lost_and_then_nothing_is_said(person):
     trace = trace_of(small_scene(person).frames(18))
-    estimates = estimates_of(trace)
+    estimates = run_frames(trace)
     assert [e.status for e in estimates].index(Status.FACE_LOST) == len(estimates) - 1
     assert 12 <= seconds(estimates[-1]) <= 14
     assert not any(frame.faces for frame in trace if seconds(frame) > 12.1)
@@ -116,7 +115,7 @@ def test_crossing_faces_are_never_mixed(crossing_s, portrait):
     behind = Person(58, position=lambda t_s: (x(t_s), 0.4))
     in_front = Person(132, portrait, position=lambda t_s: (1 - x(t_s), 0.4))
     trace = trace_of(small_scene(behind, in_front, width=480).frames(24 + crossing_s))
-    estimates = estimates_of(trace)
+    estimates = run_frames(trace)
     measured = set()
     for face_id, seen in sightings(trace).items():
         is_behind = {
@@ -127,8 +126,8 @@ def test_crossing_faces_are_never_mixed(crossing_s, portrait):
         assert len(is_behind) == 1, f"id {face_id} was on both people"
         bpm = 58 if is_behind.pop() else 132
         own = [e for e in estimates if e.face_id == face_id]
-        assert all(abs(e.bpm - bpm) < 5 for e in answers(own))
-        measured |= {bpm for e in answers(own) if seconds(e) > 21 + crossing_s}
+        assert all(abs(e.bpm - bpm) < 5 for e in oks(own))
+        measured |= {bpm for e in oks(own) if seconds(e) > 21 + crossing_s}
     assert measured == {58, 132}
 
 
@@ -138,7 +137,7 @@ def test_a_person_lying_at_any_angle_is_found_and_measured(roll_deg):
     trace = trace_of(small_scene(person).frames(13))
     assert list(sightings(trace)) == [1]
     assert sightings(trace)[1][0][0] < 2
-    assert_measured(estimates_of(trace), 84)
+    assert_measured(run_frames(trace), 84)
 
 
 def test_a_hand_over_the_face_costs_neither_the_id_nor_a_warm_up():
@@ -146,7 +145,7 @@ def test_a_hand_over_the_face_costs_neither_the_id_nor_a_warm_up():
     assert [seconds(frame) for frame in trace if not frame.faces] == pytest.approx(
         np.arange(12, 12.5, 1 / 15)
     )
-    estimates = estimates_of(trace)
+    estimates = run_frames(trace)
     assert {e.face_id for e in estimates} == {1}
     assert not {Status.WARMING_UP, Status.FACE_LOST} & {e.status for e in estimates[11:]}
     assert_measured(estimates, 72)
@@ -177,8 +176,8 @@ def test_extreme_rates_are_neither_halved_nor_doubled(person):
 
 def test_a_climbing_rate_is_followed():
     estimates = watch(small_scene(Person(lambda t_s: 80 + t_s)), 60)
-    assert len(answers(estimates)) >= 40
-    for estimate in answers(estimates):
+    assert len(oks(estimates)) >= 40
+    for estimate in oks(estimates):
         assert abs(estimate.bpm - (80 + seconds(estimate) - estimate.window_s / 2)) < 5
 
 
@@ -187,7 +186,7 @@ def test_dark_skin_is_measured_when_under_exposed(portrait):
     person = Person(portrait=portrait, skin_tone=DARK_SKIN, face_px=120)
     trace = trace_of(small_scene(person, light=0.5, noise=1.0, fps=30).frames(16))
     assert all(frame.faces[0].rgb[1] < 40 for frame in trace)
-    assert_measured(estimates_of(trace), 72)
+    assert_measured(run_frames(trace), 72)
 
 
 def test_a_gently_swaying_robot_still_measures():
@@ -214,6 +213,6 @@ def test_a_disturbed_camera_is_right_or_silent(conditions):
 def test_tracking_restarts_when_the_resolution_changes():
     later = small_scene(width=400, height=300).frames(12)
     images = [*small_scene().frames(3), *((t_s + 3, rgb) for t_s, rgb in later)]
-    estimates = estimates_of(trace_of(images))
+    estimates = run_frames(trace_of(images))
     assert [e.status for e in estimates if e.face_id == 1][-1] is Status.FACE_LOST
     assert_measured([e for e in estimates if e.face_id == 2], 72)

@@ -5,7 +5,8 @@ import math
 import av
 import cv2
 import pytest
-from support.scenes import answers, assert_measured, estimates_of, sightings, trace_of
+from support.live import oks, run_frames
+from support.scenes import assert_measured, sightings, trace_of
 
 MIT, NABER = "mit_evm_face.mp4", "naber_rPPG_video.mp4"
 
@@ -35,7 +36,7 @@ def pictures(shared_data, name, roll_deg=0, zoom=1, sway_px=0):
 def test_the_ten_second_clip_is_measured(shared_data, roi, changes):
     trace = trace_of(pictures(shared_data, MIT, **changes), roi=roi)
     assert [len(seen) for seen in sightings(trace).values()] == [len(trace)]
-    estimates = estimates_of(trace)
+    estimates = run_frames(trace)
     assert_measured(estimates, 52.7)
     assert estimates[-1].bpm == pytest.approx(52.7, abs=3)
 
@@ -44,7 +45,7 @@ def test_the_ten_second_clip_is_measured(shared_data, roi, changes):
 def test_a_real_face_lying_down_has_the_same_rate(shared_data, roll_deg):
     trace = trace_of(pictures(shared_data, MIT, roll_deg, zoom=0.4))
     assert [len(seen) > len(trace) - 15 for seen in sightings(trace).values()] == [True]
-    assert estimates_of(trace)[-1].raw_bpm == pytest.approx(52.7, abs=3)
+    assert run_frames(trace)[-1].raw_bpm == pytest.approx(52.7, abs=3)
 
 
 @pytest.mark.parametrize(
@@ -56,8 +57,6 @@ def test_the_hard_clip_keeps_one_id_and_gets_no_tempting_rate(shared_data, roi, 
     trace = trace_of(pictures(shared_data, NABER, **changes), roi=roi)
     assert [len(seen) > len(trace) - 15 for seen in sightings(trace).values()] == [True]
     # There is no reference. 59 is this file's rate of key frames, and 118 and 177 its harmonics.
-    estimates = estimates_of(trace)
+    estimates = run_frames(trace)
     assert len(estimates) == 30
-    assert [
-        e.bpm for e in answers(estimates) for bpm in (78, 118, 177) if abs(e.bpm - bpm) < 5
-    ] == []
+    assert [e.bpm for e in oks(estimates) for bpm in (78, 118, 177) if abs(e.bpm - bpm) < 5] == []

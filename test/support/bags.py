@@ -7,9 +7,9 @@ import numpy as np
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from support.encodings import RAW, compress, pack_raw
+from support.node_inputs import START_NS
 
 MSG_FOLDER = Path(__file__).resolve().parents[2] / "msg"
-START_NS = 1_700_000_000 * 10**9
 
 
 @cache

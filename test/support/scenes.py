@@ -1,12 +1,12 @@
 """Running simulated scenes through the face front end and the estimator."""
 
 import numpy as np
+from support.live import oks
 
 from prism_ros.face.config import FaceConfig
 from prism_ros.face.decoding import from_rgb
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.pulse.estimate import Status
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.simulation.scene import Scene
 
 
@@ -19,11 +19,6 @@ def trace_of(images, pipeline=None, **settings):
     """The TraceFrames of an iterable of (t_s, rgb)."""
     pipeline = pipeline or FacePipeline(FaceConfig(**settings))
     return [pipeline.process(from_rgb(rgb), round(t_s * 1e9)) for t_s, rgb in images]
-
-
-def estimates_of(trace):
-    monitor = PulseMonitor()
-    return [estimate for frame in trace for estimate in monitor.push(frame)]
 
 
 def seconds(item):
@@ -44,13 +39,9 @@ def first_face(trace, field):
     return np.array([getattr(frame.faces[0], field) for frame in trace])
 
 
-def answers(estimates):
-    return [estimate for estimate in estimates if estimate.status is Status.OK]
-
-
 def assert_never_wrong(estimates, bpm):
     assert estimates
-    assert [(seconds(e), e.bpm) for e in answers(estimates) if abs(e.bpm - bpm) >= 5] == []
+    assert [(seconds(e), e.bpm) for e in oks(estimates) if abs(e.bpm - bpm) >= 5] == []
 
 
 def assert_measured(estimates, bpm):
