@@ -1,5 +1,5 @@
 # One face's heart rate over one window, once a second.
-# No status means "this person has no pulse": a camera cannot show that.
+# None of the statuses means "this person has no pulse": a camera cannot show that.
 
 uint8 WARMING_UP=0      # too little of this face has been seen yet
 uint8 OK=1              # bpm can be used
