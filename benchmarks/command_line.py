@@ -2,8 +2,8 @@
 
     python benchmarks/command_line.py [--vitallens PYTHON] [--keep FOLDER]
 
-PYTHON belongs to an environment of its own with `pip install vitallens==0.6.2`, which also needs
-the ffmpeg command. Only its local POS method is run: nothing is sent anywhere.
+PYTHON belongs to an environment of its own with `pip install vitallens==0.6.2 scipy`, which also
+needs the ffmpeg command. Only its local POS method is run: nothing is sent anywhere.
 """
 
 from __future__ import annotations
