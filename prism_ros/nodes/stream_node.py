@@ -10,16 +10,19 @@ from typing import Generic, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.executors import Executor
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.arrival import SimulatedArrival
+from prism_ros.nodes.arrival import TICKS, SimulatedArrival
 from prism_ros.nodes.background_executor import BackgroundExecutor
 from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING, NODE_CONFIGS
 from prism_ros.nodes.configured_node import ConfiguredNode
 from prism_ros.nodes.health import DropCounter, stamp_fault
 from prism_ros.nodes.input_report import InputReport, Verdict
-from prism_ros.nodes.subscription import MatchedSubscription, Source
+from prism_ros.nodes.subscription import MatchedSubscription, PolledSubscription, Source
 from prism_ros.timeline import ClockConfig, StreamClock
+from prism_ros.trace import NS_PER_S
 
 T = TypeVar("T")
 
@@ -48,6 +51,7 @@ class StreamNode(ConfiguredNode, Generic[T]):
         self._last_stamp_ns: int | None = None
         self._drops = DropCounter()
         self._simulated = SimulatedArrival()
+        self._clock_ticks: PolledSubscription | None = None
         self._numbered = self._receipts = False
 
     @property
@@ -199,8 +203,17 @@ class StreamNode(ConfiguredNode, Generic[T]):
         simulated = self.get_parameter("use_sim_time").value
         self._receipts = bool(received_ns) and not simulated
         if received_ns and simulated:
-            received_ns = self._simulated.of(received_ns, time.time_ns(), self.now_ns())
+            received_ns = self._on_simulated_clock(received_ns)
         self.arrival_ns = received_ns or self.now_ns()
+
+    def _on_simulated_clock(self, received_ns: int) -> int | None:
+        if self._clock_ticks is None:
+            qos = QoSProfile(depth=TICKS, reliability=ReliabilityPolicy.BEST_EFFORT)
+            self._clock_ticks = PolledSubscription(self, Source("/clock", Clock), qos)
+        for tick, info in self._clock_ticks.messages_with_info():
+            simulated_ns = tick.clock.sec * NS_PER_S + tick.clock.nanosec
+            self._simulated.add_tick(info["received_timestamp"], simulated_ns)
+        return self._simulated.of(received_ns)
 
     def _release(self, frames: list[tuple[int, T]]) -> None:
         total = self.report.total

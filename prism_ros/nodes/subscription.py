@@ -79,6 +79,10 @@ class PolledSubscription:
 
     def messages(self) -> Iterator[Any]:
         """Those that wait, oldest first, but for any that is malformed."""
+        return (message for message, _ in self.messages_with_info())
+
+    def messages_with_info(self) -> Iterator[tuple[Any, dict[str, Any]]]:
+        """The same, each with what the middleware knows of it."""
         for _ in range(self._depth):
             if (taken := self.take()) is None:
                 return
@@ -86,7 +90,7 @@ class PolledSubscription:
                 message: Any = deserialize_message(taken[0], self._kind)
             except Exception:  # the kind depends on the middleware
                 continue
-            yield message
+            yield message, taken[1]
 
     def destroy(self) -> None:
         self._node.destroy_subscription(self._subscription)

@@ -65,6 +65,8 @@ class PaceCheck:
         went_back = min(arrival_step_ns, arrival_step_ns - lag_step_ns) < -_BIN_NS  # either clock
         if went_back or abs(lag_step_ns) > _RESTART_NS:
             self._restart()
+        if arrival_step_ns == 0:  # a simulated clock's next tick may be late or lost
+            return
         if self._least is not None and arrival_ns - self._bin_start_ns >= _BIN_NS:
             self._bins.append(self._least)
             self._least = None

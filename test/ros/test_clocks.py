@@ -1,10 +1,12 @@
 """The clock rule in live nodes. Stamps come from the time of sending, so load changes nothing."""
 
+import signal
 import time
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import Image
+from support.node_inputs import START_NS
 from support.ros_feeds import TraceFeed, image, ok_bpms, portrait, stamp_of
 from support.ros_graph import values
 
@@ -95,3 +97,28 @@ def test_scrambled_and_stray_stamps_leave_one_face(graph):
     assert send([ns - 9800 * S * (ns == true_ns[52]) for ns in true_ns[40:]]) == true_ns[40:]
     assert graph.wait_for_count("face_roi_node", 60)["stray stamps"] == 1
     assert finder.output.count("stamps are scrambled; using arrival time") == 1
+
+
+@pytest.mark.parametrize("ticks_lost", [False, True])
+def test_a_node_that_hears_the_clock_late_does_not_blame_the_camera(graph, ticks_lost):
+    """The node is held still while ever longer bursts of a sound bag's frames and /clock come."""
+    finder = graph.start("face_roi_node", use_sim_time=True)
+    traces = graph.collect(RGBTrace, "rgb_trace")
+    camera = graph.publisher(Image, "image")
+    graph.wait_for_publisher("face_roi_node")
+    now_ns, sent = START_NS, 0
+    for count in range(8, 26, 2):
+        graph.set_clock(now_ns)
+        graph.spin_for(0.1)
+        finder.send_signal(signal.SIGSTOP)
+        for _ in range(count):
+            now_ns += S // 10
+            if not ticks_lost:
+                graph.set_clock(now_ns)
+            camera.publish(image(portrait(96, 96), now_ns))
+        finder.send_signal(signal.SIGCONT)
+        sent += count
+        graph.wait_for(lambda due=sent: len(traces) >= due, "the traces")
+    report = graph.wait_for_count("face_roi_node", sent)
+    assert "clocks disagree" not in finder.output
+    assert report["clock"] == "header"
