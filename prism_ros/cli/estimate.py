@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from prism_ros.cli import output
 from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
-from prism_ros.cli.options import add_settings, config_from
+from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.workers import Progress, run_each
 from prism_ros.errors import InputError
 from prism_ros.face.config import FaceConfig
@@ -74,8 +74,7 @@ def run(args: argparse.Namespace) -> int:
         config_from(args, PaperConfig, "paper_"),
         keep_waves=bool(args.report),
     )
-    timing = Source("", fps=args.fps or 0.0, clock=args.clock)
-    job = _Job(analysis, timing, args.topic, args.thumbnails, bool(args.report))
+    job = _Job(analysis, timing_from(args), args.topic, args.thumbnails, bool(args.report))
     several = len(args.inputs) > 1
     sections: list[str] = []
     failures = 0
@@ -146,8 +145,6 @@ class _Job:
 def _check(args: argparse.Namespace) -> None:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
-    if args.fps == 0:
-        raise InputError("--fps must be the true frame rate, not 0")
     if args.thumbnails and not args.report:
         raise InputError("--thumbnails go into the report; add --report PATH.html")
     if "" in (args.csv, args.report, *args.inputs) or args.report == "-":

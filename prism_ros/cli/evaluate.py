@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
-from prism_ros.cli.options import add_settings, config_from
+from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.output import check_outputs
 from prism_ros.cli.workers import Progress, run_each
 from prism_ros.errors import InputError
@@ -25,12 +25,13 @@ from prism_ros.published.methods import ABLATIONS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.recordings.datasets import Entry, find_entries
+from prism_ros.timeline import ClockConfig
 
 _DETAILS = ("windows.csv", "reliability.csv", "bland_altman.png", "coverage_error.png")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s PATH... [--methods NAME,...] [--csv PATH] [--details FOLDER]"
+    parser.usage = "%(prog)s PATH... [--methods NAME,...] [--each-second] [--csv PATH]"
     add = parser.add_argument
     add(
         "paths",
@@ -45,6 +46,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME,...",
         help=f"Any of {', '.join(METHODS)}, or all (default: all but the ablations paper_*)",
     )
+    add(
+        "--each-second",
+        action="store_true",
+        help="Score every second from 10 s on against the reference's beats, in place of the "
+        "paper's separate windows and spectral peak",
+    )
+    add("--fps", type=float, metavar="X", help="The rate that the videos or images were shot at")
     add("--topic", metavar="NAME", help="Which of a bag's topics, or of a video's tracks, to read")
     add("--csv", metavar="PATH", help="Write the table to PATH; - is standard output")
     add("--details", metavar="FOLDER", help=f"Write {', '.join(_DETAILS)} there")
@@ -55,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Where the traces of videos are kept (default ~/.cache/prism_ros/traces)",
     )
     add("--no-cache", action="store_true", help="Neither read nor keep such traces")
+    add_settings(parser, ClockConfig, "timing a bag")
     add_settings(parser, FaceConfig, "finding faces in videos")
     add_settings(parser, PulseConfig, "the method prism")
     add_settings(parser, PaperConfig, "the method paper and its ablations", "paper_")
@@ -107,6 +116,8 @@ def _scorer(args: argparse.Namespace) -> Scorer:
         paper,
         None if args.no_cache else Path(args.cache or default_cache()),
         args.topic,
+        timing_from(args),
+        args.each_second,
     )
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import Any, TypeVar
 
+from prism_ros.errors import InputError
+from prism_ros.recordings.recording import Source
 from prism_ros.settings import Config, Setting
 
 C = TypeVar("C", bound=Config)
@@ -18,6 +20,13 @@ def add_settings(
     for item in config.settings():
         flag = "--" + (prefix + item.name).replace("_", "-")
         group.add_argument(flag, default=item.default, help=_help(item), **_value_syntax(item))
+
+
+def timing_from(args: argparse.Namespace) -> Source:
+    """What --fps and --clock say of every input, as a `Source` that lacks its path."""
+    if args.fps == 0:
+        raise InputError("--fps must be the true frame rate, not 0")
+    return Source("", fps=args.fps or 0.0, clock=args.clock)
 
 
 def config_from(args: argparse.Namespace, config: type[C], prefix: str = "") -> C:

@@ -34,7 +34,7 @@ def default_cache() -> Path:
 
 
 def extract(
-    media: Path,
+    source: Source,
     config: FaceConfig,
     cache: Path | None,
     show: Callable[[float], None],
@@ -42,12 +42,12 @@ def extract(
 ) -> Extracted:
     """The traces of a video, a bag or a folder of images. `show` is given the share done."""
     if cache is None:
-        return _run_pipeline(media, config, show, topic)
-    path = cache / f"{_key(media, config, topic)}.json.gz"
+        return _run_pipeline(source, config, show, topic)
+    path = cache / f"{_key(source, config, topic)}.json.gz"
     try:
         return _load(path)
     except (OSError, EOFError, zlib.error, ValueError, TypeError):  # absent or damaged
-        extracted = _run_pipeline(media, config, show, topic)
+        extracted = _run_pipeline(source, config, show, topic)
     try:
         _save(path, extracted)
     except OSError as error:
@@ -56,15 +56,15 @@ def extract(
 
 
 def _run_pipeline(
-    media: Path, config: FaceConfig, show: Callable[[float], None], topic: str | None
+    source: Source, config: FaceConfig, show: Callable[[float], None], topic: str | None
 ) -> Extracted:
     # Trace CSVs and cached traces need neither OpenCV nor PyAV, which are slow to import.
     from prism_ros.face.pipeline import FacePipeline
 
     pipeline = FacePipeline(config)
     frames = []
-    with errors_name(media):
-        recording = open_recording(Source(media), topic)
+    with errors_name(source.path):
+        recording = open_recording(source, topic)
         for stamp_ns, content in recording:
             if isinstance(content, TraceFrame):  # a bag of results, or a frame that is withheld
                 frames.append(TraceFrame(stamp_ns, content.faces, content.background))
@@ -75,17 +75,18 @@ def _run_pipeline(
     return Extracted(frames, list(recording.warnings))
 
 
-def _key(media: Path, config: FaceConfig, topic: str | None) -> str:
+def _key(source: Source, config: FaceConfig, topic: str | None) -> str:
     """Changes with the files, the settings and the code that a trace is made from."""
-    digest = hashlib.sha256(repr((config, topic)).encode())
+    digest = hashlib.sha256(repr((config, topic, source.fps, source.clock)).encode())
+    media = Path(source.path)
     inputs = sorted(media.iterdir()) if media.is_dir() else [media]
     for path in filter(Path.is_file, [*inputs, Path(config.weights)]):
         status = path.stat()
         digest.update(repr((os.path.realpath(path), status.st_size, status.st_mtime_ns)).encode())
     package = Path(prism_ros.__file__).parent
     for part in _MADE_BY:
-        for source in sorted([*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")]):
-            digest.update(source.read_bytes())
+        for module in sorted([*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")]):
+            digest.update(module.read_bytes())
     return digest.hexdigest()[:32]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from prism_ros.errors import InputError
 from prism_ros.evaluation.extraction import extract
-from prism_ros.evaluation.truth import WINDOW_S, true_rate_bpm
+from prism_ros.evaluation.truth import WINDOW_S, counted_rate_bpm, true_rate_bpm
 from prism_ros.face.config import FaceConfig
 from prism_ros.published.methods import WINDOW_METHODS
 from prism_ros.published.paper import PaperConfig
@@ -22,6 +22,7 @@ from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate, Status
 from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.naming import errors_name
+from prism_ros.recordings.recording import FPS_REFUSAL, Source
 from prism_ros.recordings.reference import Reference, read_pure, read_ubfc_1, read_ubfc_2
 from prism_ros.recordings.reference_csv import read_reference_csv
 from prism_ros.recordings.trace_csv import read_trace_csv
@@ -58,6 +59,8 @@ class Scorer:
     paper: PaperConfig = field(default_factory=PaperConfig)
     cache: Path | None = None
     topic: str | None = None  # of bags
+    timing: Source = field(default_factory=lambda: Source(""))  # all but its path
+    each_second: bool = False  # against counted beats, in place of the paper's scoring
 
     def score(
         self, entry: Entry, show: Callable[[float], None] = lambda share: None
@@ -68,7 +71,7 @@ class Scorer:
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from None
         with errors_name(entry.media):
-            truths = _true_rates(_times_s(frames), reference, warnings)
+            truths = _true_rates(_times_s(frames), reference, self.each_second, warnings)
         frames = _subject_only(frames)
         trials = [
             _trial(entry, name, self._estimate(name, frames), truths) for name in self.methods
@@ -79,6 +82,8 @@ class Scorer:
         self, entry: Entry, show: Callable[[float], None]
     ) -> tuple[list[TraceFrame], Reference, list[str]]:
         if entry.layout == "csv":
+            if self.timing.fps:
+                raise InputError(f"{entry.media}: {FPS_REFUSAL}")
             table = read_trace_csv(entry.media)
             values = (
                 table.ppg if table.ppg is not None and np.isfinite(table.ppg).any() else table.hr
@@ -93,7 +98,8 @@ class Scorer:
         for path in (entry.media, entry.reference):
             if not path.exists():
                 raise InputError(f"{path}: is missing; get the whole recording")
-        extracted = extract(entry.media, self.face, self.cache, show, self.topic)
+        source = replace(self.timing, path=entry.media)
+        extracted = extract(source, self.face, self.cache, show, self.topic)
         frames, warnings = extracted.frames, [*filter(None, [entry.note]), *extracted.warnings]
         if not frames:
             raise InputError("; ".join([f"{entry.media}: has no readable frame", *warnings[-1:]]))
@@ -112,31 +118,45 @@ class Scorer:
         if method == "prism":
             return PulseMonitor(self.pulse).push_all(frames)
         rgb = np.array([frame.faces[0].rgb if frame.faces else NO_COLOUR for frame in frames])
-        return WINDOW_METHODS[method](_times_s(frames), rgb, self.paper)
+        t_s, estimates = _times_s(frames), []
+        # These methods cut separate windows from the first row on, so each start is a run.
+        for start_s in range(round(WINDOW_S) if self.each_second else 1):
+            later = t_s >= start_s
+            trace = t_s[later], rgb[later]
+            if start_s and not (t_s == start_s).any():
+                trace = np.insert(trace[0], 0, start_s), np.insert(trace[1], 0, nan, axis=0)
+            estimates += WINDOW_METHODS[method](*trace, self.paper)
+        return estimates
 
 
 def _times_s(frames: list[TraceFrame]) -> np.ndarray:
     return np.array([(frame.stamp_ns - frames[0].stamp_ns) / NS_PER_S for frame in frames])
 
 
-def _true_rates(t_s: np.ndarray, reference: Reference, warnings: list[str]) -> dict[float, float]:
+def _true_rates(
+    t_s: np.ndarray, reference: Reference, each_second: bool, warnings: list[str]
+) -> dict[float, float]:
     """The true rate of each window that has one, by the window's end."""
     if jumps_back(t_s).any():
         raise InputError("its time jumps back, so windows are ambiguous; split it there")
-    count = complete_windows(np.unique(t_s), WINDOW_S)
+    step_s, rate_of = (1.0, counted_rate_bpm) if each_second else (WINDOW_S, true_rate_bpm)
+    steps = round(WINDOW_S / step_s)  # in a window
+    count = complete_windows(np.unique(t_s), step_s) - steps + 1
     if count < 1:
         raise InputError(f"is only {t_s.max():.1f} s long; a scored window takes {WINDOW_S:g} s")
     # Only windows with a sample are tried, so that a stray stamp costs no time.
-    numbers = np.unique(reference.t_s[np.isfinite(reference.t_s)] // WINDOW_S)
-    ends_s = (WINDOW_S * (numbers[(numbers >= 0) & (numbers < count)] + 1)).tolist()
-    rates = {end_s: true_rate_bpm(reference, end_s) for end_s in ends_s}
+    sampled = np.unique(reference.t_s[np.isfinite(reference.t_s)] // step_s)
+    numbers = np.unique(sampled[:, None] - np.arange(steps))
+    ends_s = (step_s * numbers[(numbers >= 0) & (numbers < count)] + WINDOW_S).tolist()
+    rates = {end_s: rate_of(reference, end_s) for end_s in ends_s}
     truths = {end_s: rate_bpm for end_s, rate_bpm in rates.items() if isfinite(rate_bpm)}
-    if not truths:
+    fault = "flat, incomplete or uneven" if each_second else "flat or incomplete"
+    # A waveform that is there, but too uneven to count, is no fault of the file's.
+    if not truths and not any(isfinite(true_rate_bpm(reference, end_s)) for end_s in ends_s):
         raise InputError(f"its reference is flat or incomplete in all {count} windows")
     if len(truths) < count:
         warnings.append(
-            f"{count - len(truths)} of {count} windows are not scored: "
-            "their reference is flat or incomplete"
+            f"{count - len(truths)} of {count} windows are not scored: their reference is {fault}"
         )
     return truths
 

@@ -21,6 +21,7 @@ from prism_ros.trace import TraceFrame, frames_from_arrays
 if TYPE_CHECKING:
     from prism_ros.images.frame import Frame
 
+FPS_REFUSAL = "has times of its own; --fps is for videos and images"
 _BATCH = 512  # rows turned into Python objects at a time
 _FPS = Setting("fps", 0.0, "The true frame rate.", (1.0, 1000.0))
 
@@ -84,7 +85,7 @@ def open_recording(source: Source, topic: str | None = None) -> Recording:
 
         return ImageSequence(image_files(path), source.fps)
     if source.fps:
-        raise InputError("has times of its own; --fps is for videos and images")
+        raise InputError(FPS_REFUSAL)
     if kind == "bag" or path.name == "metadata.yaml":
         from prism_ros.recordings.bags.bag import Bag
 

@@ -14,6 +14,7 @@ from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.recordings.datasets import find_entries
 from prism_ros.recordings.reference import read_ubfc_2
 from prism_ros.recordings.trace_csv import read_trace_csv
+from prism_ros.recordings.recording import Source
 from prism_ros.simulation.person import Person
 from prism_ros.trace import frames_from_arrays
 
@@ -139,7 +140,7 @@ def test_a_trace_is_cached_until_its_video_or_settings_change(tmp_path, monkeypa
     monkeypatch.setattr(extraction, "_run_pipeline", lambda *a: runs.append(a) or run_pipeline(*a))
 
     def extract(cache=tmp_path / "cache", **settings):
-        return extraction.extract(video, FaceConfig(**settings), cache, lambda share: None)
+        return extraction.extract(Source(video), FaceConfig(**settings), cache, lambda share: None)
 
     first = extract()
     assert first.frames[-1].faces
