@@ -12,7 +12,7 @@ from itertools import pairwise
 import fit_confidence
 import numpy as np
 import scoring
-from trials import LENT, NO_PULSE, REAL, SIMULATED
+from trials import LENT, NO_PULSE, REAL, RHYTHM, SIMULATED
 
 from prism_ros.evaluation.metrics import CONFIDENCE_EDGES, RIGHT_WITHIN_BPM
 from prism_ros.evaluation.truth import WINDOW_S
@@ -29,22 +29,33 @@ def leave_each_person_out(rows: np.ndarray, fitted_on: np.ndarray) -> None:
 
 
 def print_conditions(rows: np.ndarray) -> None:
-    for kind in (REAL, LENT, SIMULATED, NO_PULSE):
-        print(f"\n| {kind} | seconds | guess right | OK | wrong OKs | before 10 s | most ids |")
-        print("|---|---|---|---|---|---|---|")
+    for kind in (REAL, LENT, RHYTHM, SIMULATED, NO_PULSE):
+        columns = "seconds | guess right | OK | wrong OKs | IRREGULAR | wrong before 10 s | most ids"
+        print(f"\n| {kind} | {columns} |\n{'|---' * 8}|")
         own = rows[rows["kind"] == kind]
-        parts = {name: own[own["condition"] == name] for name in sorted(set(own["condition"]))}
+        parts = {name: own[own["condition"] == name] for name in np.unique(own["condition"])}
         if kind == REAL:
-            parts["traces: all"] = own[np.char.startswith(own["condition"], "traces")]
-        for name, part in parts.items():
-            late, right = part["t_s"] >= WINDOW_S, part["error_bpm"] < RIGHT_WITHIN_BPM
-            ok = part["may_answer"] & (part["confidence"] >= PulseConfig().min_confidence)
-            ok &= ~np.isnan(part["error_bpm"])  # it may be the person's own pulse
-            print(
-                f"| {name} | {late.sum()} | {right[late].mean():.0%} | {ok[late].mean():.1%} "
-                f"| {(ok & ~right & late).sum()} "
-                f"| {(ok & ~right & ~late).sum()} of {(ok & ~late).sum()} | {part['ids'].max()} |"
-            )
+            for folder in ("pure", "traces"):
+                parts[folder] = own[np.char.startswith(own["condition"], folder)]
+        for name, part in sorted(parts.items()):
+            print(f"| {name} | {' | '.join(_figures(part))} |")
+
+
+def _figures(rows: np.ndarray) -> list[str]:
+    known = ~np.isnan(rows["error_bpm"])  # else it may be the person's own pulse
+    late, right = rows["t_s"] >= WINDOW_S, rows["error_bpm"] < RIGHT_WITHIN_BPM
+    ok = known & rows["may_answer"] & (rows["confidence"] >= PulseConfig().min_confidence)
+    wrong = ok & ~right
+    late &= known | (rows["kind"] == NO_PULSE)
+    return [
+        f"{late.sum()}",
+        f"{right[late].mean():.0%}",
+        f"{ok[late].mean():.1%}",
+        f"{wrong[late].sum()} ({wrong[late].sum() / max(ok[late].sum(), 1):.1%})",
+        f"{(known & rows['irregular'])[late].mean():.1%}",
+        f"{(wrong & (rows['t_s'] < WINDOW_S)).sum()} of {(ok & (rows['t_s'] < WINDOW_S)).sum()}",
+        f"{rows['ids'].max()}",
+    ]
 
 
 def print_reliability(rows: np.ndarray) -> None:

@@ -1,8 +1,7 @@
 """Fit the weights of `confidence`, and write them to prism_ros/pulse/confidence_weights.py.
 
-Each wrong guess is given one cause, and each cause's odds against a right guess are fitted by a
-logistic regression of their own (Begg and Gray, Biometrika 71, 1984). A weight may only have the
-sign that physics gives it, so that no quirk of the few people here can be learnt.
+All risks are fitted together, by maximum likelihood of "right" against "wrong". A weight may only
+have the sign that physics gives it, so that no quirk of the people here can be learnt.
 """
 
 from __future__ import annotations
@@ -13,8 +12,7 @@ from pathlib import Path
 import numpy as np
 import scoring
 from scipy.optimize import minimize
-from scipy.special import expit
-from trials import LENT, NO_PULSE, REAL, SIMULATED
+from trials import LENT, NO_PULSE, REAL, RHYTHM, SIMULATED
 
 from prism_ros.evaluation.metrics import RIGHT_WITHIN_BPM
 from prism_ros.pulse import confidence_weights
@@ -24,87 +22,78 @@ from prism_ros.pulse.features import Features
 FIRST_SEED, MINUTES = 0, 15
 Weights = dict[str, dict[str, float]]
 
-# For each way to be wrong: the features that raise its odds or, with a minus, lower them; and how
-# many times its examples count. That is the prior, set so that a pulseless input is hardly ever OK.
+# For each way to be wrong, the features that raise its odds or, with a minus, lower them.
 RISKS = {
-    "noise": ("-near -presence -blood faint", 1),
-    "light": ("-blood shared faint steady strength", 1.3),
-    "shared": ("shared", 1),
-    "motion": ("uneven", 1),
-    "harmonic": ("slower half undertone unseen_s", 1.5),
-    "irregular": ("irregular wander slip rival", 1.5),
-    "stopped": ("fading -strength faint", 2),
-    "rival": ("rival bloodier", 2),
+    "noise": "-presence -clarity faint -near -usual_snr",
+    "miscount": "-sure -confirmed off -usual_sure unsteady -weakest",
+    "light": "-blood shared strength -usual_clarity -drift",
+    "shared": "shared flicker",
+    "motion": "uneven_cells",
+    "harmonic": "slower half undertone unseen_s",
+    "irregular": "uneven_beats rival",
+    "jump": "contradicted dip",
+    "stopped": "fading -strength faint",
+    "loud": "loud",
 }
-SHARES = {REAL: 0.4, LENT: 0.3, SIMULATED: 0.3, NO_PULSE: 0.4}  # of the fit, before that
-RIDGE = 1e-5
-
-
-def causes(rows: np.ndarray) -> np.ndarray:
-    """Why each guess is wrong, as a key of RISKS, or "right"."""
-
-    def named(*words: str) -> np.ndarray:
-        return np.any([np.char.find(rows["condition"], word) >= 0 for word in words], axis=0)
-
-    tracked, ratio = rows["presence"] > 0.5, rows["raw_bpm"] / rows["true_bpm"]
-    rules = {
-        "right": rows["error_bpm"] < RIGHT_WITHIN_BPM,
-        "harmonic": (rows["presence"] > -1)
-        & (np.fmin(abs(ratio / 2 - 1), abs(ratio / 3 - 1)) < 0.06),
-        "rival": tracked & named("jump", "rival"),
-        "stopped": tracked & named("stopped"),
-        "irregular": tracked & (named("irregular") | (rows["error_bpm"] < 2 * RIGHT_WITHIN_BPM)),
-        "shared": tracked & (rows["shared"] > 1.5) & (rows["kind"] == NO_PULSE),
-        "light": tracked & named("lamp", "flicker", "light"),
-        "motion": tracked & named("walking", "reflection"),
-    }
-    return np.select(list(rules.values()), list(rules), "noise")
+SHARES = {REAL: 0.5, LENT: 0.2, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 0.5}  # of the fit
+# Wrong guesses are rare, so they count more, and the fitted odds are then divided to make up for
+# it. A gross error, which is twice the tolerance or a rate with no pulse, stays overweighted.
+WRONG_TIMES, GROSS_TIMES, DIVISOR = 3.0, 7.5, 5.0
+RIDGE = 2e-5
 
 
 def fit(rows: np.ndarray) -> Weights:
-    rows = rows[np.isfinite(rows["raw_bpm"]) & ~np.isnan(rows["error_bpm"])]
-    cause, shares = causes(rows), np.zeros(len(rows))
-    for kind, share in SHARES.items():  # a long condition counts more, but only by its root
-        own = rows["kind"] == kind
-        _, which, counts = np.unique(
-            rows["condition"][own], return_inverse=True, return_counts=True
-        )
-        shares[own] = share / np.sqrt(counts)[which] / np.sqrt(counts).sum()
-    weights = {}
-    for risk, (terms, times) in RISKS.items():
-        signs = {term.lstrip("-"): -1 if term[0] == "-" else 1 for term in terms.split()}
-        used, wrong = np.isin(cause, [risk, "right"]), cause == risk
-        features = np.column_stack([np.ones(len(rows)), *(s * rows[n] for n, s in signs.items())])
-        found = _regression(features[used], wrong[used], (shares * np.where(wrong, times, 1))[used])
-        signed = (found * [1, *signs.values()]).round(2) + 0
-        weights[risk] = dict(zip(["bias", *signs], signed.tolist(), strict=True))
+    rows = rows[np.isfinite(rows["raw_bpm"]) & ~np.isnan(rows["error_bpm"]) & ~rows["irregular"]]
+    wrong = rows["error_bpm"] >= RIGHT_WITHIN_BPM
+    gross = rows["error_bpm"] >= 2 * RIGHT_WITHIN_BPM
+    shares = _shares(rows) * np.select([gross, wrong], [GROSS_TIMES, WRONG_TIMES], 1)
+    terms = [
+        (risk, term.lstrip("-"), -1 if term[0] == "-" else 1)
+        for risk, listed in RISKS.items()
+        for term in ["bias", *listed.split()]
+    ]
+    ones = np.ones(len(rows))
+    values = np.array([ones if name == "bias" else sign * rows[name] for _, name, sign in terms])
+    membership = np.array([[risk == own for own, _, _ in terms] for risk in RISKS], float)
+    is_slope = np.array([name != "bias" for _, name, _ in terms])
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        risks = np.exp(np.clip((membership * weights) @ values, -50, 50))
+        odds, slopes = risks.sum(axis=0), weights * is_slope
+        value = shares @ (np.log1p(odds) - wrong * np.log(odds)) + RIDGE * slopes @ slopes
+        by_risk = risks * (shares * (1 / (1 + odds) - wrong / odds))
+        return value, (by_risk @ values.T * membership).sum(axis=0) + 2 * RIDGE * slopes
+
+    bounds = [(0 if slope else None, None) for slope in is_slope]
+    options = {"ftol": 1e-10, "gtol": 1e-7, "maxcor": 50}
+    found = minimize(loss, np.where(is_slope, 0.5, -4), jac=True, bounds=bounds, options=options).x
+    weights: Weights = {risk: {} for risk in RISKS}
+    for (risk, name, sign), weight in zip(terms, found - ~is_slope * np.log(DIVISOR), strict=True):
+        weights[risk][name] = round(sign * float(weight), 2) + 0
     return weights
 
 
 def predict(rows: np.ndarray, weights: Weights) -> np.ndarray:
     """The confidence of each row under other weights; 0 where there is no guess."""
     stated, last_s = np.zeros(len(rows)), np.inf
-    for number in np.flatnonzero(np.isfinite(rows["raw_bpm"])):
-        row = rows[number]
-        if row["t_s"] < last_s:  # the next trial
+    guessed = np.flatnonzero(np.isfinite(rows["raw_bpm"]))
+    table = rows[["t_s", *Features._fields]][guessed].tolist()
+    for number, (t_s, *features) in zip(guessed, table, strict=True):
+        if t_s < last_s:  # the next trial
             confidence = Confidence(weights)
-        stated[number] = confidence.update(Features(*(row[name] for name in Features._fields)))
-        last_s = row["t_s"]
+        stated[number], last_s = confidence.update(Features(*features)), t_s
     return stated
 
 
-def _regression(features: np.ndarray, wrong: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Weights (k,) of `features` (n, k). All but the first are held at 0 or above."""
-    signed = features * np.where(wrong, 1, -1)[:, None]
-
-    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-        margins, slopes = signed @ weights, np.append(0, weights[1:])
-        value = shares @ np.logaddexp(0, -margins) + RIDGE * slopes @ slopes
-        return value, 2 * RIDGE * slopes - signed.T @ (shares * expit(-margins))
-
-    bounds = [(None, None)] + [(0, None)] * (features.shape[1] - 1)
-    options = {"ftol": 1e-12, "gtol": 1e-8}
-    return minimize(loss, np.zeros(len(bounds)), jac=True, bounds=bounds, options=options).x
+def _shares(rows: np.ndarray) -> np.ndarray:
+    """Each row's share of the fit. A long condition counts more, but only by its root."""
+    shares = np.zeros(len(rows))
+    for kind, share in SHARES.items():
+        own = rows["kind"] == kind
+        conditions = rows["condition"][own]
+        _, which, counts = np.unique(conditions, return_inverse=True, return_counts=True)
+        shares[own] = share / np.sqrt(counts)[which] / np.sqrt(counts).sum()
+    return shares
 
 
 def write(weights: Weights) -> None:

@@ -11,6 +11,8 @@ from multiprocessing import get_context
 from unittest.mock import patch
 
 import numpy as np
+import real_trials
+import rhythm_trials
 import trials
 import video_trials
 from trials import Trial
@@ -28,6 +30,7 @@ ROW = np.dtype(
         ("scored", bool),
         ("ids", int),  # of the trial's faces
         ("may_answer", bool),  # whether the confidence alone decides
+        ("irregular", bool),
         *((name, float) for name in Features._fields),
     ]
 )
@@ -38,6 +41,8 @@ def score_all(first_seed: int, minutes: int) -> np.ndarray:
     """The rows of every trial. The seed draws the simulated traces, not the videos."""
     workers = os.cpu_count() or 1
     jobs = [partial(video_trials.cached, name) for name in video_trials.sources()]
+    jobs += [partial(real_trials.of_folder, folder) for folder in real_trials.FOLDERS]
+    jobs += [partial(rhythm_trials.of_holter, first_seed), partial(rhythm_trials.on_clips, first_seed)]
     jobs += [partial(_share, first_seed, minutes, number, workers) for number in range(workers)]
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     with ProcessPoolExecutor(min(workers, 4), get_context("spawn")) as pool:
@@ -65,10 +70,12 @@ def score(trial: Trial) -> np.ndarray:
         features, stated = next(noted)
         guessed.add(round(t_s))
         numbers = t_s, estimate.raw_bpm, *trial.judge(t_s, estimate.raw_bpm), stated
-        rows.append((*label, *numbers, True, ids, estimate.status is Status.OK, *features))
+        statuses = estimate.status is Status.OK, estimate.status is Status.IRREGULAR
+        rows.append((*label, *numbers, True, ids, *statuses, *features))
     for t_s in range(10, int((trial.frames[-1].stamp_ns - start_ns) / NS_PER_S) + 1):
         if t_s not in guessed:
-            rows.append((*label, t_s, np.nan, np.nan, np.inf, 0, True, ids, False, *_NO_FEATURES))
+            numbers = t_s, np.nan, *trial.judge(t_s, np.inf), 0
+            rows.append((*label, *numbers, True, ids, False, False, *_NO_FEATURES))
     table = np.array(rows, ROW)
     table["scored"] = table["t_s"] >= trial.scored_from_s
     table["error_bpm"][~table["scored"]] = np.nan

@@ -1,6 +1,7 @@
 """The traces that accuracy is scored and confidence is fitted on, each with its true rate.
 
-Four kinds are kept apart: real pulses, lent pulses, simulated pulses, and no pulse.
+Five kinds are kept apart: real pulses, lent pulses, real rhythms on simulated skin, simulated
+pulses, and no pulse.
 """
 
 from __future__ import annotations
@@ -13,13 +14,14 @@ from math import inf, nan
 import numpy as np
 from lending import DATA, Pulse
 
-from prism_ros.evaluation.truth import WINDOW_S, true_rate_bpm
+from prism_ros.evaluation.truth import counted_rate_bpm
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.simulation.traces import DISTURBANCES, simulate_pulseless, simulate_trace
 from prism_ros.trace import TraceFrame, frames_from_arrays
 
 REAL, LENT, SIMULATED, NO_PULSE = "real pulse", "lent pulse", "simulated pulse", "no pulse"
+RHYTHM = "real rhythm"
 FRAME_RATES_HZ = (30, 25, 15, 10, 60)
 
 
@@ -33,12 +35,13 @@ class Trial:
     scored_from_s: float = 0.0
     unknown_bpm: tuple[float, float] = (0.0, 0.0)  # where a pulse of unknown rate may lie
 
+    def true_bpm(self, end_s: float) -> float:
+        return nan if self.reference is None else counted_rate_bpm(self.reference, end_s)
+
     def judge(self, end_s: float, guess_bpm: float) -> tuple[float, float]:
         """The true rate, and a guess's error: infinite with no pulse, NaN if it cannot be known."""
-        true_bpm, error_bpm = nan, inf
-        if self.reference is not None:
-            true_bpm = true_rate_bpm(self.reference, max(end_s, WINDOW_S))
-            error_bpm = abs(guess_bpm - true_bpm)
+        true_bpm = self.true_bpm(end_s)
+        error_bpm = inf if self.kind == NO_PULSE else abs(guess_bpm - true_bpm)
         low, high = self.unknown_bpm
         return true_bpm, nan if low <= guess_bpm <= high and not error_bpm < 5 else error_bpm
 
@@ -61,13 +64,13 @@ def draw_pulse(seed: int, hard: bool = False, **changes: float) -> Pulse:
 def of_traces(first_seed: int, minutes: int) -> Iterator[Trial]:
     """Every trial that needs no images. `minutes` is the length of each pulseless kind."""
     seeds = partial(range, first_seed)
-    yield from _real()
     yield from _real_noise(first_seed)
     yield from map(_faint, seeds(first_seed + 60))
     yield from map(_clear, seeds(first_seed + 40))
     yield from map(_under_a_lamp, seeds(first_seed + 30))
     yield from map(_slow, seeds(first_seed + 40))
     yield from map(_irregular, seeds(first_seed + 60))
+    yield from map(_climbing, seeds(first_seed + 30))
     yield from map(_jumping, seeds(first_seed + 20))
     yield from map(_stopping, seeds(first_seed + 20))
     yield from map(_half_covered, seeds(first_seed + 9))
@@ -79,19 +82,6 @@ def of_traces(first_seed: int, minutes: int) -> Iterator[Trial]:
             fps = FRAME_RATES_HZ[seed % len(FRAME_RATES_HZ)]
             trace = simulate_pulseless(kind, 60, fps, 10 * seed + number)
             yield Trial(NO_PULSE, f"simulated {kind}", "", _frames(*trace))
-
-
-def _real() -> Iterator[Trial]:
-    paths = sorted(DATA.glob("traces/*/*.csv"))
-    if not paths:
-        raise SystemExit(f"no traces under {DATA}")
-    for path in paths:
-        table = read_trace_csv(path)
-        values = table.hr if table.ppg is None else table.ppg
-        reference = Reference(table.t_s, values, is_waveform=table.ppg is not None)
-        person, _, task = path.stem.partition("_")
-        condition = f"traces: {'LGI ' + task if task else 'UBFC'}"
-        yield Trial(REAL, condition, person, _frames(table.t_s, table.rgb), reference)
 
 
 def _real_noise(first_seed: int) -> Iterator[Trial]:
@@ -153,12 +143,24 @@ def _slow(seed: int) -> Trial:
     return Trial(SIMULATED, "slow, strong harmonic", "", _frames(t_s, rgb), steady(bpm))
 
 
+def _climbing(seed: int) -> Trial:
+    """The rate climbs or falls by up to 45 bpm within 6 to 15 s."""
+    rng = np.random.default_rng([seed, 11])
+    slow_bpm, change_bpm, length_s, noise = rng.uniform([50, 15, 6, 3e-4], [110, 45, 15, 1.5e-3])
+    ends_bpm = [slow_bpm, slow_bpm + change_bpm][:: 1 if seed % 3 else -1]
+    rates_bpm = partial(np.interp, xp=[12, 12 + length_s], fp=ends_bpm)
+    t_s, rgb = simulate_trace(rates_bpm, 36, seed=seed, noise=noise)
+    reference = Reference(t_s, rates_bpm(t_s), is_waveform=False)
+    return Trial(SIMULATED, "climbing or falling", "", _frames(t_s, rgb), reference)
+
+
 def _jumping(seed: int) -> Trial:
-    """The rate jumps at 15 s. Windows that lie mostly after that are held to the new rate."""
+    """The rate jumps at 15 s, and is scored from then on."""
     old_bpm, new_bpm = np.random.default_rng([seed, 3]).uniform(45, 180, 2)
     rates_bpm = partial(np.interp, xp=[15, 15.01], fp=[old_bpm, new_bpm])
-    frames = _frames(*simulate_trace(rates_bpm, 30, seed=seed, noise=0.001))
-    return Trial(SIMULATED, "after a jump", "", frames, steady(new_bpm), 21)
+    t_s, rgb = simulate_trace(rates_bpm, 30, seed=seed, noise=0.001)
+    reference = Reference(t_s, rates_bpm(t_s), is_waveform=False)
+    return Trial(SIMULATED, "after a jump", "", _frames(t_s, rgb), reference, 16)
 
 
 def _stopping(seed: int) -> Trial:

@@ -67,18 +67,24 @@ class Scorer:
     ) -> tuple[list[Trial], list[str]]:
         """A trial per method, and warnings. `show` is given the share done."""
         try:
-            frames, reference, warnings = self._read(entry, show)
+            frames, reference, warnings = self.read(entry, show)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from None
         with errors_name(entry.media):
             truths = _true_rates(_times_s(frames), reference, self.each_second, warnings)
-        frames = _subject_only(frames)
         trials = [
             _trial(entry, name, self._estimate(name, frames), truths) for name in self.methods
         ]
         return trials, warnings
 
-    def _read(
+    def read(
+        self, entry: Entry, show: Callable[[float], None] = lambda share: None
+    ) -> tuple[list[TraceFrame], Reference, list[str]]:
+        """The subject's frames, stamped from 0, their reference, and warnings."""
+        frames, reference, warnings = self._read_all(entry, show)
+        return _subject_only(frames), reference, warnings
+
+    def _read_all(
         self, entry: Entry, show: Callable[[float], None]
     ) -> tuple[list[TraceFrame], Reference, list[str]]:
         if entry.layout == "csv":

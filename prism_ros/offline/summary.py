@@ -25,6 +25,7 @@ _ADVICE = {
     Status.NO_COLOUR: "the image is grey, and PRISM needs colour",
     Status.COMPRESSED: "the video's key frames beat like a pulse; compress less or space them out",
     Status.FROZEN: "the picture is frozen although its stamps go on; restart the camera",
+    Status.IRREGULAR: "the beats are uneven; check the pulse by hand. This is no diagnosis",
 }
 
 
@@ -74,6 +75,8 @@ def details(estimates: Sequence[TimedEstimate]) -> list[str]:
         # Every face warms up, so that is the cause only when there is no other.
         causes = [s for s, _ in statuses.most_common() if s in _ADVICE and s != Status.WARMING_UP]
         lines = [_ADVICE[causes[0] if causes else Status.WARMING_UP]]
+    if Status.IRREGULAR in statuses and advice(Status.IRREGULAR) not in lines:
+        lines.append(f"at times {advice(Status.IRREGULAR)}")
     counts = ", ".join(f"{count} {status_name(status)}" for status, count in statuses.most_common())
     return [*lines, f"{estimates[0].t_s:.0f} to {estimates[-1].t_s:.0f} s: {counts}"]
 

@@ -19,6 +19,8 @@ _LIGHT = 1 + 0.2**2 * np.outer([1, 0, -1], [1, 0, -1]) + 0.03**2 * np.eye(3)
 # Then a lamp that leans a little to green; and beacons, screens and codecs, of any colour.
 ARTEFACTS = np.array([_LIGHT, _LIGHT + 0.1**2 * np.eye(3), np.eye(3)])
 ARTEFACT_PRIOR = np.array([0.75, 0.15, 0.1])
+# A codec drops all or most of a change of hue this faint, and keeps its brightness alone.
+_GREYED = np.array([(0.77, 1, 1.12), (0.62, 1, 0.95)])
 
 
 def _hypotheses() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -33,15 +35,17 @@ def _hypotheses() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
     lamp_prior = np.full(len(lamps), ARTEFACT_PRIOR[0] / len(lamps))
     models = [
+        *(np.outer(pulse, pulse) + 0.04**2 * np.eye(3) for pulse in _GREYED),
         *(np.outer(pulse, pulse) + 0.3**2 + 0.07**2 * np.eye(3) for pulse in pulses),  # it nods too
         *(np.outer(lamp, lamp) + 0.03**2 * np.eye(3) for lamp in lamps),
         *ARTEFACTS[1:],
     ]
-    prior = np.concatenate([pulse_prior / pulse_prior.sum(), lamp_prior, ARTEFACT_PRIOR[1:]])
-    return np.array(models), prior, np.arange(len(models)) < len(pulses)
+    prior = np.r_[0.2, 0.1, pulse_prior / pulse_prior.sum(), lamp_prior, ARTEFACT_PRIOR[1:]]
+    return np.array(models), prior, np.arange(len(models)) < len(_GREYED) + len(pulses)
 
 
 HYPOTHESES, _PRIOR, _IS_BLOOD = _hypotheses()
+_IS_GREYED = np.arange(len(HYPOTHESES)) < len(_GREYED)
 
 
 class ColourFilter:
@@ -49,22 +53,27 @@ class ColourFilter:
 
     def __init__(self) -> None:
         self._sums = np.zeros(len(HYPOTHESES))  # of log likelihoods
+        self._prior = _PRIOR * ~_IS_GREYED
 
     @property
     def pulse_model(self) -> np.ndarray:
         """The expected model (3, 3) of the pulse. It stays the prior's while this is no pulse."""
         odds = np.exp(self._sums - self._sums.max())
-        shares = (_PRIOR * (odds + odds[~_IS_BLOOD] @ _PRIOR[~_IS_BLOOD]))[_IS_BLOOD]
+        shares = (self._prior * (odds + odds[~_IS_BLOOD] @ _PRIOR[~_IS_BLOOD]))[_IS_BLOOD]
         return np.tensordot(shares / shares.sum(), HYPOTHESES[_IS_BLOOD], axes=1)
 
-    def update(self, log_likelihoods: np.ndarray, kept: float, gain: float) -> float:
+    def update(
+        self, log_likelihoods: np.ndarray, witnessed: bool, kept: float, gain: float
+    ) -> float:
         """Take in one window's fit to each model, and return the log odds of blood against light.
 
         The past counts by `kept`. The window counts by half now, and by `gain` from then on.
+        A greyed pulse looks much like light, and so is allowed only where light is `witnessed`.
         """
+        self._prior = _PRIOR * (witnessed | ~_IS_GREYED)
         # No single window may outvote the rest.
         fits = np.maximum(log_likelihoods - log_likelihoods.max(), -8)
         self._sums = self._sums * kept + fits * gain
         now = self._sums + fits / 2
-        blood, light = (log_mean(now[part], _PRIOR[part]) for part in (_IS_BLOOD, ~_IS_BLOOD))
+        blood, light = (log_mean(now[part], self._prior[part]) for part in (_IS_BLOOD, ~_IS_BLOOD))
         return float(blood - light)

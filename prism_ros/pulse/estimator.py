@@ -9,6 +9,7 @@ from math import inf
 from prism_ros.pulse import diagnosis, evidence, projection, spectrum
 from prism_ros.pulse.confidence import Confidence
 from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.counting import BeatCounter
 from prism_ros.pulse.features import RateMemory
 from prism_ros.pulse.fusion import fuse
 from prism_ros.pulse.history import RATE_HZ, History, Window
@@ -76,26 +77,30 @@ class FaceEstimator:
             colours, weights, amplitudes, interference.suspect, self._memory.colour.pulse_model
         )
 
-        # Follow the rate from window to window.
+        # Follow the rate from window to window, and count the beats near it.
         belief = self._filter.update(found, growing)
+        beats = self._counter.update(found, belief.median_bpm, growing)
 
-        # Read it off PRISM's pulse signal, with alpha and lambda adapted to this face.
-        parameters = self._adapt(Segment(fused.rgb, weights, belief.median_bpm))
+        # Make PRISM's pulse signal, with alpha and lambda adapted to this face.
+        parameters = self._adapt(Segment(fused.rgb, weights, beats.rate_bpm), beats.sure)
         wave = projection.pulse_signal(fused.rgb, parameters) * weights
-        rate_bpm, snr_db = projection.read_rate(wave, belief.median_bpm, parameters.lambda_s3)
+        snr_db = projection.snr_db(wave, beats.rate_bpm)
 
-        # Decide whether to stand by it.
-        features = self._memory.update(found, interference, belief, rate_bpm, growing)
+        # Decide whether to stand by the rate.
+        features = self._memory.update(found, interference, belief, beats, snr_db, growing)
         probability = self._confidence.update(features)
         resuming = end_ns - self._resumed_ns < SLOWEST_BEAT_S * NS_PER_S
-        if probability >= min_confidence and _can_answer(window, rate_bpm) and not resuming:
+        can_answer = _can_answer(window, beats.rate_bpm) and not resuming
+        if can_answer and beats.irregular and features.of_blood:
+            status = Status.IRREGULAR
+        elif can_answer and probability >= min_confidence:
             status = Status.OK
         else:
             status = diagnosis.cause(interference) if full and not resuming else Status.WARMING_UP
         return replace(
             blank,
             status=status,
-            raw_bpm=rate_bpm,
+            raw_bpm=beats.rate_bpm,
             confidence=probability,
             snr_db=snr_db,
             parameters=parameters,
@@ -103,9 +108,11 @@ class FaceEstimator:
             wave_rate_hz=float(RATE_HZ),
         )
 
-    def _adapt(self, segment: Segment) -> Parameters:
-        """Choose again each time a non-overlapping window ends, from the second one on."""
-        if self._full_windows % round(self._config.window_s) == 1:
+    def _adapt(self, segment: Segment, sure: bool) -> Parameters:
+        """Choose again after each further window with a `sure` rate, from the second one on."""
+        self._since_segment_s += 1
+        if sure and self._full_windows and self._since_segment_s >= round(self._config.window_s):
+            self._since_segment_s = 0
             self._segments.append(segment)
             if len(self._segments) > 1:
                 self._parameters = projection.choose_parameters(self._segments, self._config)
@@ -114,9 +121,11 @@ class FaceEstimator:
     def _forget_rate(self) -> None:
         config = self._config
         self._filter = RateFilter(config.window_s)
+        self._counter = BeatCounter(config.window_s)
         self._key_frames = KeyFrameDetector()
         self._memory = RateMemory(config.window_s)
         self._confidence = Confidence()
+        self._since_segment_s = inf
         self._segments: deque[Segment] = deque(maxlen=int(config.history_s // config.window_s))
 
 

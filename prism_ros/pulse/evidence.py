@@ -14,6 +14,7 @@ SNRS = np.array([1.3, 3.5, 12.0, 80.0, 2000.0])
 SNR_PRIOR = np.array([0.35, 0.35, 0.2, 0.07, 0.03])
 LEAKING = 8.0  # times the floor: the first side lobes of such a peak stand above it
 NOTCH_MARGIN = 3.0  # taking a rhythm out takes some noise with it
+OWN_WIDTH_BPM = 12.0  # a pulse's peak, its first side lobes and its sway with breathing
 STRONG = 8.0  # log odds past which noise is ruled out, and more power adds little
 
 _GREEN_AND_DIFFERENCES = np.array([[0.0, 1, 0], [-1, 1, 0], [0, 1, -1]])
@@ -26,23 +27,56 @@ class Evidence:
     strength: np.ndarray  # log odds of a pulse against noise; not above 0 for an artefact
     blood: np.ndarray  # log odds of a pulse against a rhythm of light or motion
     amplitude: np.ndarray  # of the best-fitting pulse, as a share of green
-    noise: np.ndarray  # the mean square of that amplitude in noise alone
     rhythm: np.ndarray  # log odds of a rhythm of any cause against noise
     source: np.ndarray  # its amplitude as a source of harmonics in blood's colour
     colours: np.ndarray  # (n, 3) the window that all this is about
     weights: np.ndarray  # (n,)
     whitening: np.ndarray  # (bins, 3, 3) from R, G, B to three parts of independent unit noise
-    whitened: np.ndarray  # (3, bins) the amplitudes of those parts
+    amplitudes: np.ndarray  # (3, bins)
+    pulse_model: np.ndarray  # (3, 3) see `colour`
 
-    def colour_fits(self, index: int) -> np.ndarray:
-        """Log likelihood (m,) of one bin under each of `colour.HYPOTHESES`."""
-        one_bin = self.whitened[:, [index]], self.whitening[[index]]
-        return _log_odds(*one_bin, colour.HYPOTHESES)[:, 0]
+    @property
+    def pulse_colour(self) -> np.ndarray:
+        """The pulse's expected amplitudes (3,) in R, G and B, over that in G."""
+        return self.pulse_model[1] / self.pulse_model[1, 1]
 
-    def projection(self, index: int, model: np.ndarray) -> np.ndarray:
-        """The weights (3,) of R, G and B that show a pulse of this model best, near one bin."""
-        whitening, pulse = self.whitening[index], model[1] / model[1, 1]
-        return whitening.T @ whitening @ pulse / np.sum((whitening @ pulse) ** 2)
+    def projection(self, rate_bpm: float) -> np.ndarray:
+        """The mix (3,) of R, G and B that shows the pulse near a rate with the least noise.
+
+        This is a minimum-variance (Capon) beamformer. It also cancels rhythms of other colours.
+        """
+        whitening, pulse = self.whitening[spectrum.bin_of(rate_bpm)], self.pulse_colour
+        apart = np.abs(spectrum.BINS_BPM - [[rate_bpm], [2 * rate_bpm]]).min(axis=0)
+        foreign = (apart >= OWN_WIDTH_BPM) & (self.blood < -1) & (self.rhythm > 4)
+        others = whitening @ self.amplitudes[:, foreign]
+        covariance = np.eye(3) + (others @ others.conj().T).real / 40  # bins that a count takes in
+        mix = whitening.T @ np.linalg.solve(covariance, whitening @ pulse)
+        return mix / (mix @ pulse)
+
+    def along(self, carrier: np.ndarray, rate_bpm: float) -> Line:
+        """What the window says of the rhythm that turns with `carrier` (n,)."""
+        index = spectrum.bin_of(rate_bpm)
+        whitening = self.whitening[index]
+        whitened = whitening @ spectrum.along(self.colours, self.weights, carrier, index)
+        models = np.concatenate([[self.pulse_model], colour.HYPOTHESES])
+        odds = _log_odds(whitened[:, None], whitening[None], models)[:, 0]
+        direction = whitening @ self.pulse_colour
+        noise = 1 / float(direction @ direction)
+        amplitude, projection = direction @ whitened * noise, direction @ whitening * noise
+        return Line(carrier, index, complex(amplitude), noise, projection, float(odds[0]), odds[1:])
+
+
+@dataclass(frozen=True)
+class Line:
+    """One rhythm, which need not be steady."""
+
+    carrier: np.ndarray  # (n,)
+    index: int  # of the nearest bin
+    amplitude: complex  # as a share of green
+    noise: float  # the power that noise alone would give that amplitude
+    projection: np.ndarray  # (3,) the mix of R, G and B that has that amplitude and noise
+    strength: float  # log odds of a pulse against noise
+    colour_fits: np.ndarray  # log likelihood (m,) under each of `colour.HYPOTHESES`
 
 
 def weigh(
@@ -71,14 +105,14 @@ def weigh(
         strength=np.minimum(strength, strength * credit),
         blood=blood,
         amplitude=np.abs((direction * whitened).sum(axis=0)) / (direction**2).sum(axis=0),
-        noise=1 / (direction**2).sum(axis=0),
         rhythm=np.maximum(pulse, artefact),
         # Motion bends its rhythm into any colour, so where a witness saw it, brightness counts too.
         source=np.maximum(chroma, suspect * np.abs(amplitudes[1]) / 2),
         colours=colours,
         weights=weights,
         whitening=whitening,
-        whitened=whitened,
+        amplitudes=amplitudes,
+        pulse_model=pulse_model,
     )
 
 

@@ -1,114 +1,158 @@
-"""The facts about a tracked rate from which its confidence is computed."""
+"""The facts about a counted rate from which its confidence is computed."""
 
 from __future__ import annotations
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
-from prism_ros.pulse.colour import BEST_CANCELLATION, CHROMA, ColourFilter
-from prism_ros.pulse.evidence import Evidence
+from prism_ros.pulse.colour import BEST_CANCELLATION, ColourFilter
+from prism_ros.pulse.counting import Beats, unevenness
+from prism_ros.pulse.evidence import OWN_WIDTH_BPM, Evidence
 from prism_ros.pulse.interference import Interference
 from prism_ros.pulse.logistic import logit
 from prism_ros.pulse.rate_filter import RATES_BPM, TOLERANCE_BPM, Belief, strongest_harmonic
-from prism_ros.pulse.regularity import regularity
 from prism_ros.pulse.spectrum import BINS_BPM, bin_of, leakage, peak_bpm
 
-OWN_WIDTH_BPM = 12.0  # a pulse's peak, its first side lobes and its sway with breathing
 MEMORY_S = 30.0
-FAINT = 0.0007  # of green; the faintest pulses in the real traces are a little under this
+JUMP = 0.12  # of the rate, within a second: it is then another rhythm
+FAINT, LOUD = 0.0007, 0.003  # of green; nearly all real pulses lie between
 
 
 class Features(NamedTuple):
-    """Mostly log odds, compressed where they grow large, so that each acts about linearly."""
+    """Mostly log odds, compressed where they grow large, so that each acts about linearly.
 
-    near: float  # that the rate is within the tolerance, if there is a pulse
-    presence: float  # of a pulse against noise, over the recent past
-    strength: float  # of this rate against noise, in this window
+    Those that begin with `usual` are means over the recent past.
+    """
+
+    presence: float  # of a pulse against noise, by the rate filter
+    near: float  # that the rate is within the tolerance, by the rate filter
+    off: float  # how far the count is from the filter's rate
+    clarity: float  # of beats against noise, by the guided count
+    usual_clarity: float
+    sure: float  # that the rate is within the tolerance, by the count
+    usual_sure: float
+    confirmed: float  # the same by the free count
+    contradicted: float  # how clearly the free count has another rate, and not a harmonic
+    uneven_beats: float  # of uneven beats against even ones, as far as beats are distinct
+    weakest: float  # how well the window's worst second follows the beats
+    dip: float  # how far that is below the usual second
+    strength: float  # of a rhythm that follows the beats, against noise
+    unsteady: float  # of that rhythm against a steady tone
+    usual_snr: float  # of PRISM's pulse signal
+    drift: float  # the spread of the recent rates: a lamp keeps perfect time
     faint: float  # log of how far the amplitude is below a faint pulse's
-    fading: float  # of no pulse against one of the recent size, in this window; not below 0
+    loud: float  # log of how far it is above a strong one's
+    fading: float  # of no pulse against one of the recent size; not below 0
     blood: float  # of blood's colour against light's, over the recent past
     shared: float  # that the background has the rhythm too
-    uneven: float  # how much the cells disagree on it
+    flicker: float  # the background's own peak at this rate
+    uneven_cells: float  # how much the cells of skin disagree on the rhythm
     rival: float  # of the strongest other rhythm
-    bloodier: float  # of the strongest other one whose colour is more like blood's
     slower: float  # of a pulse at a half or a third of the rate, with its other harmonics
     half: float  # the amplitude at half the rate, over the rate's own
     undertone: float  # of a rhythm, of any cause, that this one could be a harmonic of
-    irregular: float  # see `Regularity`; over the recent past
-    wander: float
-    steady: float  # log of how far the wander stays below a radian: a lamp keeps perfect time
-    slip: float
     unseen_s: float  # what the window lacks of ten seconds
+    blood2: float
+    blood3: float
+    free_clarity: float
+    usefree: float
+    steady: float
+
+    @property
+    def of_blood(self) -> bool:
+        """Whether the rhythm has the colour of blood, and is on the skin alone."""
+        return self.blood > 3 and self.shared < 1
 
 
 class RateMemory:
-    """Sums the evidence along the tracked rate, and starts again when that jumps."""
+    """Sums the evidence along the counted rate, and starts again when that jumps."""
 
     def __init__(self, window_s: float) -> None:
         self.colour = ColourFilter()
         self._gain = 1 / window_s  # the share of each window that is new
-        self._rate_bpm = -math.inf
+        self._rates_bpm: deque[float] = deque(maxlen=20)
         self._others = np.zeros(len(BINS_BPM))  # the strength of every other rhythm
-        self._means = np.zeros(5)
+        self._means = np.zeros(7)
+        self._c2, self._c3 = ColourFilter(), ColourFilter()
 
     def update(
         self,
         found: Evidence,
         around: Interference,
         belief: Belief,
-        rate_bpm: float,
+        beats: Beats,
+        snr_db: float,
         growing: bool,
     ) -> Features:
         """Take in the next window. A `growing` one contains all those before it."""
-        low = bin_of(rate_bpm - 2)
-        here = low + int(found.strength[low : low + 5].argmax())
-        amplitude = float(found.amplitude[here]) + 1e-12
-        projection = found.projection(here, self.colour.pulse_model)
-        # A lamp at a nearby rate disturbs the first, and noise the second: the calmer is believed.
-        signals = found.colours @ projection, found.colours @ CHROMA
-        rhythms = (regularity(signal, found.weights, rate_bpm) for signal in signals)
-        rhythm = min(rhythms, key=lambda rhythm: rhythm.wander)
-        shared = around.shared(here, projection)
-        uneven = around.disagreement(rate_bpm)
-        now = np.array([amplitude, shared, uneven, rhythm.irregular, rhythm.wander])
+        rate_bpm, count, length_s = beats.rate_bpm, beats.count, around.window.length_s
+        near = slice(bin_of(rate_bpm - 2), bin_of(rate_bpm - 2) + 5)
+        here = near.start + int(found.strength[near].argmax())
+        line = found.along(count.carrier, rate_bpm)
+        amplitude = abs(line.amplitude) + 1e-12
         belonging = _belonging(found, rate_bpm, amplitude, 60 * around.window.frame_rate_hz)
-        foreign = ~belonging & (RATES_BPM[-1] >= BINS_BPM)
-        rivals = found.strength * foreign
+        rivals = found.strength * (~belonging & (RATES_BPM[-1] >= BINS_BPM))
 
-        fresh = growing or abs(rate_bpm - self._rate_bpm) > TOLERANCE_BPM
-        self._rate_bpm, kept = rate_bpm, 1 - 1 / MEMORY_S
+        jumped = not self._rates_bpm or abs(self._rates_bpm[-1] / rate_bpm - 1) > JUMP
+        fresh, kept = growing or (jumped and not beats.irregular), 1 - 1 / MEMORY_S
+        if fresh:
+            self._rates_bpm.clear()
+        self._rates_bpm.append(rate_bpm)
         # Chance peaks of a first window are not yet steady rhythms.
         others = np.minimum(rivals, 6)
         self._others = others * 0.3 if growing else self._others * kept + others * self._gain
-        self._means += (now - self._means) * (1 if fresh else self._gain)
-        usual_amplitude, usual_shared, uneven, irregular, usual_wander = self._means.tolist()
-        blood = self.colour.update(
-            found.colour_fits(here), *(0, 0.5) if fresh else (kept, self._gain)
+        shared, sure = around.shared(line), count.share_near(rate_bpm)
+        n = len(found.weights)
+        coherence = np.abs(np.fft.fft(count.carrier * np.hanning(n) ** .3, 4096)).max() / (abs(count.carrier) @ np.hanning(n) ** .3)
+        now = amplitude, shared, around.disagreement(line), beats.guided.clarity * 10 / length_s
+        self._means += (np.r_[now, sure, snr_db, 1 - coherence] - self._means) * (1 if fresh else self._gain)
+        usual_amplitude, usual_shared, uneven_cells, usual_clarity, usual_sure, usual_snr_db, wander = (
+            self._means.tolist()
         )
+        how = (0, 0.5) if fresh else (kept, self._gain)
+        blood = self.colour.update(line.colour_fits, around.witnessed, *how)
+        tone = found.along(np.exp(2j * np.pi * BINS_BPM[here] / 1800 * np.arange(n)), BINS_BPM[here])
+        b2 = self._c2.update(tone.colour_fits, around.witnessed, *how)
+        b3 = self._c3.update((line if line.strength > tone.strength + 4 else tone).colour_fits, around.witnessed, *how)
 
-        fading = ((usual_amplitude - amplitude) ** 2 - amplitude**2) / found.noise[here]
+        fading = ((usual_amplitude - amplitude) ** 2 - amplitude**2) / line.noise
         half = float(found.amplitude[bin_of(rate_bpm / 2)]) if rate_bpm / 2 >= RATES_BPM[0] else 0
+        distinct = beats.free.clarity / length_s
+        confirmed = beats.free.share_near(rate_bpm)
+        harmonic = min(abs(beats.free.rate_bpm / rate_bpm / order - 1) for order in (2, 3)) < 0.08
         return Features(
-            near=min(max(logit(belief.share_near(rate_bpm)), -3), 7),
             presence=_compressed(belief.presence),
-            strength=_compressed(found.strength[here]),
+            near=min(max(logit(belief.share_near(rate_bpm)), -3), 7),
+            off=math.log1p(abs(belief.median_bpm - rate_bpm)),
+            clarity=_compressed(beats.guided.clarity),
+            usual_clarity=_compressed(usual_clarity),
+            sure=logit(sure, 0.02),
+            usual_sure=logit(usual_sure, 0.02),
+            confirmed=logit(confirmed, 0.02),
+            contradicted=0 if harmonic else min(max(distinct - 4, 0), 5) * (1 - confirmed),
+            uneven_beats=max(min(_compressed(unevenness(beats.free)), 3 * (distinct - 3), 9), -3),
+            weakest=5 * float(count.match.min()),
+            dip=5 * float(np.median(count.match) - count.match.min()),
+            strength=_compressed(line.strength),
+            unsteady=_compressed(line.strength - found.strength[here]),
+            usual_snr=usual_snr_db / 3,
+            drift=math.log1p(np.std(self._rates_bpm)),
             faint=max(math.log(FAINT / (amplitude + FAINT / 10)), 0),
+            loud=max(math.log(amplitude / LOUD), 0),
             fading=_compressed(max(fading, 0)),
             blood=min(max(blood, -6), 12),
             shared=(shared + 2 * usual_shared) / 3,
-            uneven=math.log1p(uneven),
+            flicker=math.log1p(around.flicker[near].max()),
+            uneven_cells=math.log1p(uneven_cells),
             rival=math.log1p(rivals.max()),
-            bloodier=math.log1p((rivals * (found.blood > found.blood[here] + 2)).max()),
             slower=math.log1p(self._slower_pulse(found, rate_bpm, amplitude)),
             half=min(half / amplitude, 1.5),
             undertone=math.log1p(_undertone(found, rate_bpm, here)),
-            irregular=irregular,
-            wander=math.log(rhythm.wander + 0.1),
-            steady=max(-math.log(usual_wander + 0.1), 0),
-            slip=math.log1p(rhythm.slip_bpm),
             unseen_s=max(10 - around.window.seen_s, 0),
+            blood2=min(max(b2, -6), 12), blood3=min(max(b3, -6), 12), free_clarity=distinct, usefree=float(beats.irregular), steady=-math.log(wander + 0.003),
         )
 
     def _slower_pulse(self, found: Evidence, rate_bpm: float, amplitude: float) -> float:

@@ -6,12 +6,13 @@ from __future__ import annotations
 import numpy as np
 
 from prism_ros.pulse import spectrum
+from prism_ros.pulse.evidence import Line
 from prism_ros.pulse.history import RATE_HZ, Window
 from prism_ros.pulse.logistic import log_mean
 from prism_ros.pulse.spectrum import BINS_BPM
 
 LINE = 10.0  # times the floor; noise passes it in no bin of most windows
-COMB = 4.0  # the same for key frames, where chance must raise three teeth at once
+COMB = 3.5  # the same for key frames, where chance must raise three teeth at once
 MIN_SHAKE = 0.005  # face widths, nearly a millimetre: a heartbeat nods the head by less
 # A lamp's amplitude on the background over that on the face, and how likely each is. At 0 it
 # lights the face alone, as a torch or a screen may.
@@ -31,15 +32,16 @@ class Interference:
     ) -> None:
         """`face` (3, bins) are the skin's amplitudes under `weights` (n,); see `Fused` too."""
         self.window = window
-        self._cell_steps, self._face, self._weights = cell_steps, face, weights
-        self._background: np.ndarray | None = None
+        self._cell_steps, self._weights = cell_steps, weights
+        self._background: tuple[np.ndarray, np.ndarray] | None = None  # in time, and by rate
         # Each is power over its noise floor (bins,), where it is large enough to matter.
         self.key_frames = key_frames
         self.flicker = self.shake = np.zeros(len(BINS_BPM))
         if (window.background > 0).all():
             colours = spectrum.normalised(window.background, spectrum.WIDE_LAMBDA_S3)
-            self._background = spectrum.amplitudes(colours, weights)
-            power = np.abs(self._background) ** 2
+            amplitudes = spectrum.amplitudes(colours, weights)
+            self._background = colours, amplitudes.T
+            power = np.abs(amplitudes) ** 2
             least = LAMP_SHARES[1] ** 2 * (np.abs(face) ** 2).sum(axis=0)
             self.flicker = (power / spectrum.noise_floor(power)).max(axis=0)
             self.flicker *= power.sum(axis=0) > least
@@ -55,17 +57,22 @@ class Interference:
         peaks = (np.maximum(self.flicker, self.shake) > LINE) | (self.key_frames > COMB)
         return np.convolve(peaks, np.ones(7), "same") > 0
 
-    def shared(self, index: int, projection: np.ndarray) -> float:
-        """Log odds of a lamp against a pulse, by where one bin's rhythm is; 0 if nothing shows."""
+    @property
+    def witnessed(self) -> bool:
+        """Whether light, shading and key frames would each show for what they are."""
+        return self._background is not None and len(self._cell_steps) > 0
+
+    def shared(self, beats: Line) -> float:
+        """Log odds of a lamp against a pulse, by where a rhythm is; 0 if nothing shows."""
         if self._background is None:
             return 0.0
-        scene = projection @ self._background
-        noise = spectrum.noise_floor(np.abs(scene[None]) ** 2)[0, index]
-        expected = LAMP_SHARES * (projection @ self._face[:, index])
-        fits = (abs(scene[index]) ** 2 - np.abs(scene[index] - expected) ** 2) / noise
+        colours, amplitudes = (part @ beats.projection for part in self._background)
+        scene = spectrum.along(colours, self._weights, beats.carrier, beats.index)
+        noise = spectrum.noise_floor(np.abs(amplitudes[None]) ** 2)[0, beats.index]
+        fits = (abs(scene) ** 2 - np.abs(scene - LAMP_SHARES * beats.amplitude) ** 2) / noise
         return min(float(log_mean(fits, LAMP_PRIOR)), 6)
 
-    def disagreement(self, rate_bpm: float) -> float:
+    def disagreement(self, beats: Line) -> float:
         """How unevenly the cells have a rhythm, beyond their noise: variance over squared mean.
 
         A pulse reaches all skin at once, if not equally. Shading, a reflection and a codec's
@@ -73,9 +80,9 @@ class Interference:
         """
         if not len(self._cell_steps):
             return 0.0
-        turns = 2 * np.pi * (rate_bpm + np.array([0, -18, -12, 12, 18, 24])) / 60 / RATE_HZ
+        turns = 2 * np.pi * np.array([0, -18, -12, 12, 18, 24]) / 60 / RATE_HZ
         tones = np.exp(1j * np.outer(np.arange(len(self._weights)), turns))
-        tones *= (2 * self._weights / self._weights.sum())[:, None]
+        tones *= (2 * beats.carrier * self._weights / self._weights.sum())[:, None]
         spectra = self._cell_steps @ tones
         own, noise = spectra[:, 0], np.sort(np.abs(spectra[:, 1:]) ** 2)[:, 2]
         shares = 1 / (noise + np.sort(noise)[len(noise) // 2] + np.abs(own.mean()) ** 2 + 1e-30)

@@ -21,8 +21,10 @@ class KeyFrameDetector:
         jolts = window.jolts[:, None]
         jolts = (jolts / (smoothed(jolts, 0.3) + 1e-9))[:, 0]  # so that motion does not count
         jolts = (jolts - jolts[window.seen].mean()) * window.seen
-        power = np.abs(np.fft.rfft(jolts, 60 * RATE_HZ)) ** 2 / (jolts @ jolts + 1e-9)
-        power *= min(window.frame_rate_hz / RATE_HZ, 1)  # a slower camera's samples are alike
+        power = np.abs(np.fft.rfft(jolts, 60 * RATE_HZ)) ** 2
+        # Neighbouring jolts share frames, so chance gives far more here than at the fastest rates.
+        among_teeth = np.sort(power[50 : int(np.clip(12 * window.frame_rate_hz, 150, 360))])
+        power /= among_teeth[len(among_teeth) // 2] / np.log(2) + 1e-9
         self._power += (power - self._power) * (1 if growing else 1 / window.length_s)
         # Three teeth, or two strong ones: B-frames give a single line.
         least, middle, _ = np.sort(self._power[np.outer([1, 2, 3], BINS_BPM)], axis=0)

@@ -11,8 +11,8 @@ def expit(log_odds: np.ndarray | float) -> np.ndarray:
     return (1 + np.tanh(log_odds / 2)) / 2
 
 
-def logit(probability: float) -> float:
-    return math.log((probability + 1e-6) / (1 - probability + 1e-6))
+def logit(probability: float, doubt: float = 1e-6) -> float:
+    return math.log((probability + doubt) / (1 - probability + doubt))
 
 
 def log_mean(log_odds: np.ndarray, prior: np.ndarray) -> np.ndarray:

@@ -15,7 +15,6 @@ from prism_ros.pulse.spectrum import BINS_BPM
 
 MIN_BPM, MAX_BPM = 30.0, 220.0
 PEAK_HALF_WIDTH_BPM = 6.0  # a 10 s window's main lobe
-REACH_BPM = 4.0  # how far from the tracked rate the signal's own peak may lie
 VARIATION_WEIGHT = 1 / 3  # the paper's k
 STARTING_ALPHA, STARTING_LAMBDA_S3 = 0.3, 0.5  # suit most cameras, and pass the slowest pulse
 
@@ -23,7 +22,7 @@ _BAND = (BINS_BPM >= MIN_BPM) & (BINS_BPM <= MAX_BPM)
 
 
 class Segment(NamedTuple):
-    """One window of the face's colour, and the rate that was tracked in it."""
+    """One window of the face's colour, and the rate that was counted in it."""
 
     rgb: np.ndarray  # (n, 3)
     weights: np.ndarray  # (n,)
@@ -38,7 +37,7 @@ def starting_parameters(segment: Segment, config: PulseConfig) -> Parameters:
 
 
 def choose_parameters(history: Sequence[Segment], config: PulseConfig) -> Parameters:
-    """Minimise k TV - C over the grid, on windows that follow each other."""
+    """Minimise k TV - C over the grid, on windows that do not overlap."""
     choices = (
         _best_alpha(history, config.alphas, lambda_s3, adapted=True)
         for lambda_s3 in config.lambdas_s3
@@ -51,16 +50,12 @@ def pulse_signal(rgb: np.ndarray, parameters: Parameters) -> np.ndarray:
     return -spectrum.normalised(rgb, parameters.lambda_s3) @ _axis(parameters.alpha)
 
 
-def read_rate(wave: np.ndarray, tracked_bpm: float, lambda_s3: float) -> tuple[float, float]:
-    """The rate in `wave` (n,) beside `tracked_bpm`, and its signal-to-noise ratio in dB."""
+def snr_db(wave: np.ndarray, rate_bpm: float) -> float:
+    """The power of `wave` (n,) at a rate and at twice it, over the rest of the band."""
     power = np.abs(spectrum.transform(wave - wave.mean())) ** 2 + 1e-30
-    distance_bpm = np.minimum(abs(BINS_BPM - tracked_bpm), abs(BINS_BPM - 2 * tracked_bpm))
+    distance_bpm = np.minimum(abs(BINS_BPM - rate_bpm), abs(BINS_BPM - 2 * rate_bpm))
     inside = distance_bpm <= PEAK_HALF_WIDTH_BPM
-    snr_db = float(10 * np.log10(power[inside].sum() / power[_BAND & ~inside].sum()))
-
-    power /= spectrum.baseline_gain(lambda_s3) ** 2
-    top = int((power * (np.abs(BINS_BPM - tracked_bpm) <= REACH_BPM)).argmax())
-    return spectrum.peak_bpm(power, top) or tracked_bpm, snr_db
+    return float(10 * np.log10(power[inside].sum() / power[_BAND & ~inside].sum()))
 
 
 def _best_alpha(
@@ -69,15 +64,16 @@ def _best_alpha(
     count, size = len(history), len(history[-1].rgb)
     colours = (spectrum.normalised(part.rgb, lambda_s3).T * part.weights for part in history)
     spectra = np.array([spectrum.transform(channels) for channels in colours])
-    rates_bpm = [part.rate_bpm for part in history]
+    rates_bpm = np.array([part.rate_bpm for part in history])
     axes = np.array([_axis(alpha) for alpha in alphas])
     power = np.abs(axes @ spectra) ** 2 + 1e-30  # (windows, alphas, bins)
 
-    # Only power at the tracked rate counts: the paper's C also rewards motion inside the band.
-    near = np.abs(BINS_BPM - np.array(rates_bpm)[:, None, None]) <= PEAK_HALF_WIDTH_BPM
+    # Only power at the counted rate counts: the paper's C also rewards motion inside the band.
+    near = np.abs(BINS_BPM - rates_bpm[:, None, None]) <= PEAK_HALF_WIDTH_BPM
     concentration = ((power * near).sum(axis=2) / power.sum(axis=2)).mean(axis=0)
-    peaks_bpm = BINS_BPM[_BAND][power[..., _BAND].argmax(axis=2)]
-    variation = np.abs(np.diff(peaks_bpm, axis=0)).sum(axis=0) * RATE_HZ / max(count - 1, 1) / size
+    # The heart's own changes do not count in TV, or a steady disturbance would win during a climb.
+    strays_bpm = BINS_BPM[_BAND][power[..., _BAND].argmax(axis=2)] - rates_bpm[:, None]
+    variation = np.abs(np.diff(strays_bpm, axis=0)).sum(axis=0) * RATE_HZ / max(count - 1, 1) / size
     objective = VARIATION_WEIGHT * variation - concentration
     best = int(objective.argmin())
     return Parameters(

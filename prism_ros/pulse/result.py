@@ -28,6 +28,7 @@ class Status(IntEnum):
     UNCHECKED = 11  # from `paper` or a baseline, which have no quality test
     FROZEN = 12
     COMPRESSED = 13
+    IRREGULAR = 14
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Parameters:
     alpha: float
     lambda_s3: float
     band_hz: tuple[float, float]
-    concentration: float  # C: share of the power at the tracked rate; for `paper`, inside the band
+    concentration: float  # C: share of the power at the counted rate; for `paper`, inside the band
     variation_bpm_per_s: float  # TV
     objective: float  # what the choice minimised
     history_s: float  # length of the trace that the choice was made from
@@ -51,7 +52,7 @@ class Estimate:
     stamp_ns: int  # the window's end
     face_id: int
     status: Status
-    raw_bpm: float = nan  # the best guess whatever the status
+    raw_bpm: float = nan  # the mean rate of the counted beats, whatever the status
     confidence: float = 0.0  # probability that raw_bpm is less than 5 bpm off
     snr_db: float = nan
     window_s: float = 0.0

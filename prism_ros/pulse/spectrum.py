@@ -14,9 +14,9 @@ BINS_BPM = np.arange(18, 301)
 
 WIDE_LAMBDA_S3 = 10.0  # a baseline stiff enough to leave the slowest pulse
 BURST_S = 0.5  # spans a beat: a shorter envelope would follow the pulse itself
-QUIET_SHARE = 0.3  # of a window, taken as its usual loudness: a burst may fill the rest
+QUIET_SHARE = 0.4  # of a window, taken as its usual loudness: a burst may fill the rest
 TAPER_S = 0.5
-FLOOR_WIDTH = 0.45  # of the floor's kernel, in log frequency: far wider than a pulse's peak
+FLOOR_WIDTH = 0.6  # of the floor's kernel, in log frequency: far wider than a pulse's peak
 PEAK_CLIP = 3.0  # times the floor; noise passes it in one bin of twenty
 MIN_POWER = 1e-5**2  # a pulse is over ten times this amplitude; below it lies rounding
 
@@ -42,8 +42,8 @@ def smoothed(values: np.ndarray, sigma_s: float) -> np.ndarray:
 
 def burst_weights(signals: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """Weights (n,) that fall where `signals` (n, k) are louder than usual, and are 0 in gaps."""
-    # Smoothing first keeps noise far above the heart's range out of the envelope.
-    power = smoothed(smoothed(signals, 0.04) ** 2, BURST_S) + MIN_POWER
+    in_band = smoothed(signals, 0.04) - smoothed(signals, 0.2)  # only there does noise matter
+    power = smoothed(in_band**2, BURST_S) + MIN_POWER
     loudness = (power / np.sort(power[seen], axis=0)[int(QUIET_SHARE * seen.sum())]).mean(axis=1)
     # Between dividing by amplitude (0.5) and by variance (1), as the envelope is itself noisy.
     return seen * np.maximum(loudness, 1) ** -0.75
@@ -53,6 +53,13 @@ def amplitudes(signals: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Complex amplitudes (k, bins) of the sinusoids in `signals` (n, k), with no slow baseline."""
     tapered = weights * _taper(len(weights))
     return transform(signals.T * (2 * tapered / tapered.sum())) / baseline_gain(WIDE_LAMBDA_S3)
+
+
+def along(signals: np.ndarray, weights: np.ndarray, carrier: np.ndarray, index: int) -> np.ndarray:
+    """The same (k,) for one rhythm near a bin, whose `carrier` (n,) need not turn steadily."""
+    tapered = weights * _taper(len(weights))
+    gain = tapered.sum() / 2 * baseline_gain(WIDE_LAMBDA_S3)[index]
+    return (tapered * carrier.conj()) @ signals / gain
 
 
 def without_rhythm(signals: np.ndarray, weights: np.ndarray, rate_bpm: float) -> np.ndarray:

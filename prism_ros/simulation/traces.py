@@ -41,6 +41,36 @@ def simulate_trace(
     return t_s, np.array(SKIN_RGB) * (1 - absorbed + rng.normal(0, noise, absorbed.shape))
 
 
+def simulate_beats(
+    beats_s: np.ndarray,
+    seconds: float = 30.0,
+    fps: float = 30.0,
+    seed: int = 0,
+    *,
+    height: float = 0.003,
+    noise: float = 0.0006,
+    rise_s: float = 0.18,
+    fall_s: float = 0.3,
+    second_bump: float = 0.15,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times (n,) and mean colours (n, 3) of a face whose heart beats at the times `beats_s` (k,).
+
+    All beats have one shape, which rises by `height` in green. An early one is weaker, as the
+    heart has had less time to fill.
+    """
+    t_s = np.arange(round(seconds * fps)) / fps
+    intervals_s = np.diff(beats_s)
+    sizes = np.clip(np.append(1, intervals_s / np.median(intervals_s)), 0.3, 1.3)
+    since_s = t_s[:, None] - beats_s
+    rise = (1 + np.sin(np.pi * np.clip(since_s / rise_s, -0.5, 0.5))) / 2
+    fall = np.exp(-np.maximum(since_s - rise_s / 2, 0) / fall_s)
+    bump = second_bump * np.exp(-(((since_s - rise_s / 2 - 0.27) / 0.08) ** 2))
+    shapes = rise * fall + bump
+    absorbed = height * np.outer(shapes @ sizes / shapes.max(), BLOOD / BLOOD[1])
+    grain = np.random.default_rng(seed).normal(0, noise, absorbed.shape)
+    return t_s, np.array(SKIN_RGB) * (1 - absorbed + grain)
+
+
 def simulate_pulseless(
     kind: str, seconds: float = 60.0, fps: float = 30.0, seed: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -2,15 +2,7 @@
 
 import numpy as np
 import pytest
-from support.live import (
-    assert_mostly_reads,
-    assert_reads,
-    between,
-    oks,
-    run,
-    run_frames,
-    with_columns,
-)
+from support.live import assert_reads, between, oks, run, run_frames, with_columns
 
 from prism_ros.pulse.colour import BLOOD, HYPOTHESES, ColourFilter
 from prism_ros.pulse.result import Status
@@ -36,14 +28,14 @@ def test_wild_cells_that_drown_the_mean_cost_only_themselves(seed):
     cells = noisy_cells(seed)
     cells[:, :8] *= np.exp(np.random.default_rng(seed).normal(0, 0.3, (len(T_S), 8, 3)))
     assert len(oks(run(T_S, cells.mean(axis=1)))) < 3
-    assert_mostly_reads(read(cells), 84)
+    assert_reads(read(cells), 84)
 
 
-def test_a_hand_that_wanders_over_the_cells_costs_hardly_an_answer():
+def test_a_hand_that_wanders_over_the_cells_costs_no_answer():
     cells = noisy_cells(0)
     for number in range(24):
         cells[abs(T_S - 0.8 * number) < 1, number] *= (0.6, 0.75, 0.7)
-    assert_mostly_reads(read(cells), 84)
+    assert_reads(read(cells), 84)
 
 
 def test_cells_may_come_and_go():
@@ -68,6 +60,12 @@ def test_the_colour_of_this_cameras_pulse_is_learnt(colour):
     fits = [-100 * np.sum((model[1] / model[1, 1] - colour) ** 2) for model in HYPOTHESES]
     colours = ColourFilter()
     for _ in range(20):
-        blood = colours.update(np.array(fits), 0.97, 0.1)
+        blood = colours.update(np.array(fits), False, 0.97, 0.1)
     assert blood > 3
     assert colours.pulse_model[1] / colours.pulse_model[1, 1] == pytest.approx(colour, abs=0.15)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_key_frames_are_not_seen_in_the_noise_of_uncompressed_cells(seed):
+    cells = noisy_cells(seed, SKIN.mean(axis=0) * np.ones((len(T_S), 1)))
+    assert {e.status for e in between(read(cells), 10)} == {Status.LOW_QUALITY}

@@ -20,6 +20,18 @@ def test_alpha_turns_away_from_the_noisy_channel():
     assert run(*noisy_channel(2))[-1].parameters.alpha <= 0.1
 
 
+def test_alpha_is_not_drawn_to_a_steady_disturbance_while_the_rate_climbs():
+    t_s, rgb = simulate_trace(lambda t_s: 70 + t_s, 65)
+    rgb[:, 0] *= 1 + 0.006 * np.sin(2 * np.pi * 50 / 60 * t_s)
+    chosen = [e.parameters for e in between(run(t_s, rgb), 10) if e.parameters.adapted]
+    assert len(chosen) > 30
+    assert min(parameters.alpha for parameters in chosen) >= 0.8
+
+
+def test_alpha_is_not_adapted_to_noise():
+    assert not any(e.parameters.adapted for e in between(run(*simulate_trace(amplitude=0)), 10))
+
+
 def test_lambda_is_stiffer_for_a_slower_pulse():
     slow, fast = (run(*noisy_channel(2, bpm))[-1].parameters.lambda_s3 for bpm in (40, 170))
     assert slow > fast

@@ -1,8 +1,10 @@
 """Pulses that the live estimator must read."""
 
+from functools import partial
+
 import numpy as np
 import pytest
-from support.live import assert_mostly_reads, assert_reads, between, oks, run
+from support.live import assert_reads, between, oks, run
 
 from prism_ros.pulse.colour import BLOOD
 from prism_ros.pulse.config import PulseConfig
@@ -19,7 +21,7 @@ def test_a_clean_pulse_is_ok_by_ten_seconds(bpm, fps):
 
 @pytest.mark.parametrize("fps", [10, 30, 60])
 def test_the_slowest_pulse_may_take_a_beat_longer(fps):
-    assert_reads(run(*simulate_trace(30, 16, fps, seed=30 + fps)), 30, from_s=14)
+    assert_reads(run(*simulate_trace(30, 16, fps, seed=30 + fps)), 30, from_s=12)
 
 
 def test_a_clean_pulse_is_ok_before_the_window_is_full():
@@ -50,7 +52,7 @@ def test_a_slow_spiky_pulse_under_drift_is_not_ok_at_its_third_harmonic(bpm):
 def test_a_racing_pulse_is_not_halved_by_motion_at_half_its_rate(colour):
     t_s, rgb = simulate_trace(160, 30)
     rgb *= 1 + 0.01 * np.outer(np.sin(2 * np.pi * 80 / 60 * t_s), colour)
-    assert_mostly_reads(run(t_s, rgb), 160)
+    assert_reads(run(t_s, rgb), 160)
 
 
 @pytest.mark.parametrize("bpm", [24, 235])
@@ -63,6 +65,17 @@ def test_a_climb_is_followed():
     assert oks(estimates) == estimates
     for estimate in estimates:
         assert estimate.bpm == pytest.approx(80 + estimate.stamp_ns / NS_PER_S - 5, abs=3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("ends_bpm", [(70, 110), (110, 70)])
+def test_a_steep_change_is_followed_with_hardly_a_silence(ends_bpm, seed):
+    rates_bpm = partial(np.interp, xp=[20, 30], fp=ends_bpm)
+    estimates = between(run(*simulate_trace(rates_bpm, 50, seed=seed)), 10)
+    assert len(oks(estimates)) >= len(estimates) - 3
+    for estimate in oks(estimates):
+        window_s = estimate.stamp_ns / NS_PER_S - np.linspace(0, 10)
+        assert estimate.bpm == pytest.approx(rates_bpm(window_s).mean(), abs=3)
 
 
 @pytest.mark.parametrize("noise", [0.0003, 0.0015])
@@ -98,6 +111,10 @@ def test_other_window_lengths_work(window_s):
 
 
 def test_min_confidence_decides_ok():
-    trace = simulate_trace(90, 15)
-    assert not oks(run(*trace, PulseConfig(min_confidence=1.0)))
-    assert all(e.confidence >= 0.9 for e in oks(run(*trace)))
+    trace = simulate_trace(90, 60, amplitude=0.0007, noise=0.001)
+    counts = []
+    for least in (0.5, 0.9, 1.0):
+        estimates = between(run(*trace, PulseConfig(min_confidence=least)), 10)
+        assert oks(estimates) == [e for e in estimates if e.confidence >= least]
+        counts.append(len(oks(estimates)))
+    assert counts[0] > counts[1] > counts[2] == 0

@@ -6,12 +6,7 @@ from support.live import assert_reads, between, oks, run, run_frames, with_colum
 
 from prism_ros.pulse.colour import BLOOD
 from prism_ros.pulse.result import Status
-from prism_ros.simulation.traces import (
-    DISTURBANCES,
-    pulse_shape,
-    simulate_pulseless,
-    simulate_trace,
-)
+from prism_ros.simulation.traces import DISTURBANCES, simulate_pulseless, simulate_trace
 from prism_ros.trace import Box
 
 T_S, PHOTO = simulate_trace(seconds=25, amplitude=0)
@@ -29,6 +24,7 @@ def test_an_hour_without_a_pulse_is_hardly_ever_ok():
     ]
     assert len(estimates) == 3600
     assert len(oks(estimates)) <= 3
+    assert Status.IRREGULAR not in {e.status for e in estimates}
 
 
 @pytest.mark.parametrize(
@@ -40,7 +36,7 @@ def test_a_lamp_is_no_pulse_even_with_no_background_to_show_it(tint):
 
 def test_a_pulse_is_read_under_a_flickering_lamp():
     lamp = 1 + 0.02 * RHYTHM[:, None]
-    assert_reads(run(T_S, simulate_trace(100, 25)[1] * lamp), 100, from_s=13)
+    assert_reads(run(T_S, simulate_trace(100, 25)[1] * lamp), 100)
 
 
 def test_a_greenish_lamp_is_not_preferred_to_a_weaker_pulse():
@@ -103,19 +99,6 @@ def test_the_status_names_the_cause(rgb, columns, status):
 )
 def test_a_picture_that_never_changes_is_named_at_once(rgb, status):
     assert {e.status for e in between(run(T_S, PHOTO * 0 + rgb), 2)} == {status}
-
-
-def test_an_irregular_rhythm_is_seldom_wrong():
-    wrong = 0
-    for seed in range(8):
-        beats_s = np.cumsum(0.6 * np.random.default_rng(seed).lognormal(0, 0.2, 80))
-        cycles = np.interp(T_S, beats_s - beats_s[0], np.arange(80))
-        for e in between(
-            oks(run(T_S, PHOTO * (1 - 0.004 * np.outer(pulse_shape(cycles), BLOOD)))), 10
-        ):
-            end_s = e.stamp_ns / 1e9
-            wrong += abs(e.bpm - 6 * np.ptp(np.interp([end_s - 10, end_s], T_S, cycles))) >= 5
-    assert wrong <= 4  # of 128 seconds
 
 
 def test_grey_is_named_at_once_but_channels_scaled_alike_are_read():

@@ -21,6 +21,10 @@ from support.ros_process import PATIENCE_S, command_of
 from support.streams import FPS, PASSWORD, http_camera, mjpeg, mjpeg_camera, muxed
 from support.videos import write_video
 
+from prism_ros.evaluation.scoring import Scorer
+from prism_ros.evaluation.truth import counted_rate_bpm
+from prism_ros.recordings.datasets import find_entries
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -40,6 +44,18 @@ def test_the_simulated_person_is_measured_and_no_frame_is_lost(graph):
 def test_a_real_face_is_measured(graph, shared_data):
     output, bpms = demo(graph, shared_data / "videos" / "mit_evm_face.mp4")
     assert bpms and all(abs(bpm - 52.7) < 3 for bpm in bpms), output
+
+
+def test_a_real_climb_comes_out_of_both_nodes(graph, shared_data):
+    video = shared_data / "ubfc-videos" / "subject10.mp4"
+    _, reference, _ = Scorer(()).read(next(iter(find_entries([video]))))
+    output, _ = demo(graph, video, "--seconds", 0)
+    rates = [(float(t), float(bpm)) for t, bpm in re.findall(r"([\d.]+) s .*?([\d.]+) bpm", output)]
+    bpms = np.array([bpm for _, bpm in rates])
+    # The finger's rate climbs from about 90 to 120.
+    assert np.histogram(bpms, [80, 95, 105, 115, 125])[0].min() >= 1, output
+    errors_bpm = [abs(bpm - counted_rate_bpm(reference, t_s)) for t_s, bpm in rates if t_s >= 10]
+    assert len(errors_bpm) >= 35 and np.mean(np.less(errors_bpm, 5)) >= 0.95, output
 
 
 def test_a_real_clip_with_a_lent_pulse_is_measured(graph, shared_data, tmp_path):

@@ -40,10 +40,3 @@ def assert_reads(estimates, bpm, from_s=10, within_bpm=2):
     assert [e.status for e in late] == [Status.OK] * len(late)
     assert max(abs(e.bpm - bpm) for e in late) < within_bpm
     assert max(abs(e.bpm - bpm) for e in oks(estimates)) < 5
-
-
-def assert_mostly_reads(estimates, bpm):
-    """OK in four of five seconds from 10 s on, and never OK and wrong."""
-    late = between(estimates, 10)
-    assert len(oks(late)) >= 0.8 * len(late) > 0
-    assert max(abs(e.bpm - bpm) for e in oks(estimates)) < 2
