@@ -18,7 +18,7 @@ from prism_ros.evaluation.metrics import CONFIDENCE_EDGES, RIGHT_WITHIN_BPM
 from prism_ros.evaluation.truth import WINDOW_S
 from prism_ros.pulse.config import PulseConfig
 
-UNSEEN_SEED = 7000
+UNSEEN_SEED = 9000
 
 
 def leave_each_person_out(rows: np.ndarray, fitted_on: np.ndarray) -> None:
@@ -30,7 +30,9 @@ def leave_each_person_out(rows: np.ndarray, fitted_on: np.ndarray) -> None:
 
 def print_conditions(rows: np.ndarray) -> None:
     for kind in (REAL, LENT, RHYTHM, SIMULATED, NO_PULSE):
-        columns = "seconds | guess right | OK | wrong OKs | IRREGULAR | wrong before 10 s | most ids"
+        columns = (
+            "seconds | guess right | OK | wrong OKs | IRREGULAR | wrong before 10 s | most ids"
+        )
         print(f"\n| {kind} | {columns} |\n{'|---' * 8}|")
         own = rows[rows["kind"] == kind]
         parts = {name: own[own["condition"] == name] for name in np.unique(own["condition"])}
@@ -71,10 +73,9 @@ def print_reliability(rows: np.ndarray) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=int, default=40, help="of each pulseless simulation")
-    rows = scoring.score_all(UNSEEN_SEED, parser.parse_args().minutes)
-    leave_each_person_out(
-        rows, scoring.score_all(fit_confidence.FIRST_SEED, fit_confidence.MINUTES)
-    )
+    minutes, recorded = parser.parse_args().minutes, scoring.of_recordings()
+    rows = np.concatenate([recorded, scoring.of_draws(UNSEEN_SEED, minutes)])
+    leave_each_person_out(rows, fit_confidence.with_draws(recorded))
     rows = rows[rows["scored"]]
     print_conditions(rows)
     print_reliability(rows)

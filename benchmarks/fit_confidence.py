@@ -15,38 +15,44 @@ from scipy.optimize import minimize
 from trials import LENT, NO_PULSE, REAL, RHYTHM, SIMULATED
 
 from prism_ros.evaluation.metrics import RIGHT_WITHIN_BPM
+from prism_ros.evaluation.truth import WINDOW_S
 from prism_ros.pulse import confidence_weights
 from prism_ros.pulse.confidence import Confidence
 from prism_ros.pulse.features import Features
 
-FIRST_SEED, MINUTES = 0, 15
+FIRST_SEEDS, MINUTES = (0, 1000), 25
 Weights = dict[str, dict[str, float]]
 
 # For each way to be wrong, the features that raise its odds or, with a minus, lower them.
 RISKS = {
     "noise": "-presence -clarity faint -near -usual_snr",
-    "miscount": "-sure -confirmed off -usual_sure unsteady -weakest",
-    "light": "-blood shared strength -usual_clarity -drift",
-    "shared": "shared flicker",
+    "miscount": "-sure -usual_sure -confirmed -near unseen_s",
+    "light": "-blood shared strength -usual_clarity -drift faint loud unseen_s",
+    "scene": "shared flicker comb",
     "motion": "uneven_cells",
     "harmonic": "slower half undertone unseen_s",
     "irregular": "uneven_beats rival",
-    "jump": "contradicted dip",
+    "jump": "contradicted",
     "stopped": "fading -strength faint",
-    "loud": "loud",
 }
-SHARES = {REAL: 0.5, LENT: 0.2, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 0.5}  # of the fit
-# Wrong guesses are rare, so they count more, and the fitted odds are then divided to make up for
-# it. A gross error, which is twice the tolerance or a rate with no pulse, stays overweighted.
-WRONG_TIMES, GROSS_TIMES, DIVISOR = 3.0, 7.5, 5.0
+SHARES = {REAL: 0.5, LENT: 0.3, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 1.0}  # of the fit
+# Wrong guesses are rare, so they count more. The fitted odds are then divided by a little less,
+# which leaves the confidence on the modest side.
+WRONG_TIMES, DIVISOR = 7.5, 6.0
+FIRST_TIMES = 3.0  # more again before the window is full, as the action returns the first OK
 RIDGE = 2e-5
+
+
+def with_draws(recorded: np.ndarray) -> np.ndarray:
+    """All the rows that the weights are fitted on."""
+    return np.concatenate([recorded, *(scoring.of_draws(seed, MINUTES) for seed in FIRST_SEEDS)])
 
 
 def fit(rows: np.ndarray) -> Weights:
     rows = rows[np.isfinite(rows["raw_bpm"]) & ~np.isnan(rows["error_bpm"]) & ~rows["irregular"]]
     wrong = rows["error_bpm"] >= RIGHT_WITHIN_BPM
-    gross = rows["error_bpm"] >= 2 * RIGHT_WITHIN_BPM
-    shares = _shares(rows) * np.select([gross, wrong], [GROSS_TIMES, WRONG_TIMES], 1)
+    shares = _shares(rows) * np.where(wrong, WRONG_TIMES, 1)
+    shares[wrong & (rows["t_s"] < WINDOW_S)] *= FIRST_TIMES
     terms = [
         (risk, term.lstrip("-"), -1 if term[0] == "-" else 1)
         for risk, listed in RISKS.items()
@@ -106,4 +112,4 @@ def write(weights: Weights) -> None:
 
 
 if __name__ == "__main__":
-    write(fit(scoring.score_all(FIRST_SEED, MINUTES)))
+    write(fit(with_draws(scoring.of_recordings())))

@@ -34,7 +34,9 @@ class RhythmTrial(Trial):
 def of_holter(first_seed: int) -> Iterator[Trial]:
     """On simulated skin. The seed chooses the parts, the noise and the beats' shape."""
     for (rhythm, person, beats_s, shape), height in zip(_parts(first_seed), cycle(HEIGHTS)):
-        frames = list(frames_from_arrays(*simulate_beats(beats_s, LENGTH_S, height=height, **shape)))
+        frames = list(
+            frames_from_arrays(*simulate_beats(beats_s, LENGTH_S, height=height, **shape))
+        )
         yield RhythmTrial(RHYTHM, f"{rhythm}: {height:.1%}", person, frames, beats_s=beats_s)
 
 
@@ -46,7 +48,9 @@ def on_clips(first_seed: int) -> Iterator[Trial]:
         for trial in video_trials.cached(path.stem)
         if trial.condition == "clips: as they are" and "group" not in trial.person
     ]
-    for (rhythm, person, beats_s, shape), frames in zip(list(_parts(first_seed))[::3], cycle(clips)):
+    for (rhythm, person, beats_s, shape), frames in zip(
+        list(_parts(first_seed))[::3], cycle(clips)
+    ):
         t_s, rgb = simulate_beats(beats_s, LENGTH_S, 100, height=HEIGHTS[1], noise=0, **shape)
         gains = rgb / rgb.mean(axis=0)
         lent = [

@@ -23,6 +23,8 @@ from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S
 
+WORKERS = min(os.cpu_count() or 1, 4)
+Job = Callable[[], Iterable[Trial]]
 ROW = np.dtype(
     [
         *((name, "U60") for name in ("kind", "condition", "person")),
@@ -37,16 +39,17 @@ ROW = np.dtype(
 _NO_FEATURES = (np.nan,) * len(Features._fields)
 
 
-def score_all(first_seed: int, minutes: int) -> np.ndarray:
-    """The rows of every trial. The seed draws the simulated traces, not the videos."""
-    workers = os.cpu_count() or 1
-    jobs = [partial(video_trials.cached, name) for name in video_trials.sources()]
-    jobs += [partial(real_trials.of_folder, folder) for folder in real_trials.FOLDERS]
-    jobs += [partial(rhythm_trials.of_holter, first_seed), partial(rhythm_trials.on_clips, first_seed)]
-    jobs += [partial(_share, first_seed, minutes, number, workers) for number in range(workers)]
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    with ProcessPoolExecutor(min(workers, 4), get_context("spawn")) as pool:
-        return np.concatenate(list(pool.map(_score_job, jobs)))
+def of_recordings() -> np.ndarray:
+    """The rows of the real people, and of the trials that are made of pixels."""
+    videos = [partial(video_trials.cached, name) for name in video_trials.sources()]
+    return _score_jobs(videos + [partial(real_trials.of_folder, f) for f in real_trials.FOLDERS])
+
+
+def of_draws(first_seed: int, minutes: int) -> np.ndarray:
+    """The rows of the trials that a seed draws."""
+    rhythms = rhythm_trials.of_holter, rhythm_trials.on_clips
+    jobs = [partial(_share, first_seed, minutes, number) for number in range(WORKERS)]
+    return _score_jobs(jobs + [partial(source, first_seed) for source in rhythms])
 
 
 def score(trial: Trial) -> np.ndarray:
@@ -82,9 +85,15 @@ def score(trial: Trial) -> np.ndarray:
     return table
 
 
-def _share(first_seed: int, minutes: int, number: int, count: int) -> Iterable[Trial]:
-    return islice(trials.of_traces(first_seed, minutes), number, None, count)
+def _share(first_seed: int, minutes: int, number: int) -> Iterable[Trial]:
+    return islice(trials.of_traces(first_seed, minutes), number, None, WORKERS)
 
 
-def _score_job(job: Callable[[], Iterable[Trial]]) -> np.ndarray:
+def _score_jobs(jobs: list[Job]) -> np.ndarray:
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    with ProcessPoolExecutor(WORKERS, get_context("spawn")) as pool:
+        return np.concatenate(list(pool.map(_score_job, jobs)))
+
+
+def _score_job(job: Job) -> np.ndarray:
     return np.concatenate([score(trial) for trial in job()])

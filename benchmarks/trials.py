@@ -15,6 +15,7 @@ import numpy as np
 from lending import DATA, Pulse
 
 from prism_ros.evaluation.truth import counted_rate_bpm
+from prism_ros.pulse.colour import BLOOD
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.simulation.traces import DISTURBANCES, simulate_pulseless, simulate_trace
@@ -67,6 +68,7 @@ def of_traces(first_seed: int, minutes: int) -> Iterator[Trial]:
     yield from _real_noise(first_seed)
     yield from map(_faint, seeds(first_seed + 60))
     yield from map(_clear, seeds(first_seed + 40))
+    yield from map(_interrupted, seeds(first_seed + 16))
     yield from map(_under_a_lamp, seeds(first_seed + 30))
     yield from map(_slow, seeds(first_seed + 40))
     yield from map(_irregular, seeds(first_seed + 60))
@@ -113,6 +115,17 @@ def _clear(seed: int) -> Trial:
     return Trial(SIMULATED, "clear", "", frames, steady(bpm))
 
 
+def _interrupted(seed: int) -> Trial:
+    """A clear pulse, with a gap or a burst of noise every few seconds."""
+    rng = np.random.default_rng([seed, 12])
+    bpm, every_s, length_s = rng.uniform([50, 6, 0.5], [150, 12, 1.4])
+    t_s, rgb = simulate_trace(bpm, 25, seed=seed)
+    spoilt = t_s % every_s > every_s - length_s
+    rgb[spoilt] *= rng.normal(1, 0.02, rgb[spoilt].shape)
+    kept = ~spoilt | (seed % 2 == 0)
+    return Trial(SIMULATED, "gaps or bursts", "", _frames(t_s[kept], rgb[kept]), steady(bpm))
+
+
 def _under_a_lamp(seed: int) -> Trial:
     """The lamp is the stronger, and may lean to green."""
     rng = np.random.default_rng([seed, 10])
@@ -135,10 +148,12 @@ def _in_white_noise(condition: str, pulse: Pulse, fps: float) -> Trial:
 
 
 def _slow(seed: int) -> Trial:
-    """A second harmonic of up to one and a half times the fundamental, and drift in half."""
+    """A second harmonic of up to 1.5 times the fundamental; in some, a third one, or drift."""
     rng = np.random.default_rng([seed, 2])
     bpm, harmonic, noise = rng.uniform([30, 0.3, 0.0002], [48, 1.5, 0.001])
     t_s, rgb = simulate_trace(bpm, 20, seed=seed, second_harmonic=harmonic, noise=noise)
+    third = np.sin(2 * np.pi * (3 * bpm / 60 * t_s + rng.random())) * (seed % 3 == 0)
+    rgb *= 1 + rng.uniform(0.001, 0.004) * np.outer(third, BLOOD)
     rgb += np.cumsum(rng.normal(0, 0.05 * (seed % 2), rgb.shape), axis=0)
     return Trial(SIMULATED, "slow, strong harmonic", "", _frames(t_s, rgb), steady(bpm))
 

@@ -15,6 +15,7 @@ from prism_ros.pulse.spectrum import smoothed
 LENGTHS = np.arange(7, 67)  # of a beat, in samples: 257 to 27 bpm
 USUAL_LENGTH = 24
 UPSTROKE = 4  # samples from a beat's foot to its steepest rise, by which it is timed
+HEARD = 0.75  # the least weight at which a beat would still show in full
 LEAK = 0.93  # the share of the blood volume that is left after one sample, if none flows in
 
 
@@ -24,7 +25,6 @@ class Count:
 
     rates_bpm: np.ndarray  # (paths,) the mean rate of each likely run of beats
     carrier: np.ndarray  # (n,) complex; it turns once in each beat, and fades where runs differ
-    match: np.ndarray  # (n,) how closely the signal follows the carrier, second by second
     log_odds: np.ndarray  # (rhythms,) of beats with each of the model's rhythms, against noise
 
     @cached_property
@@ -73,31 +73,38 @@ class BeatModel:
         flow = smoothed(np.vstack([flow[:1], flow]), self.band_s[0])
         return flow - smoothed(flow, self.band_s[1])
 
-    def count(self, inflow: np.ndarray, lengths: np.ndarray, expected: float) -> Count:
-        """The beats in `inflow` (n,). They have these `lengths` (k,), mostly near `expected`."""
-        power = smoothed(inflow[:, None] ** 2, self.loudness_s)[:, 0]
-        signal = inflow / np.sqrt(power + self.loudness_floor * np.median(power) + 1e-30)
-        signal /= np.sqrt(np.mean(signal**2)) + 1e-9
+    def count(
+        self, inflow: np.ndarray, weights: np.ndarray, lengths: np.ndarray, expected: float
+    ) -> Count:
+        """The beats in `inflow` (n,). They have these `lengths` (k,), mostly near `expected`.
+
+        Where `weights` (n,) are low, as in a gap or a burst, a beat is not missed.
+        """
+        signal, heard = inflow * weights, np.minimum(weights / HEARD, 1) ** 2
+        power = smoothed(signal[:, None] ** 2, self.loudness_s)[:, 0]
+        signal *= np.sqrt(heard / (power + self.loudness_floor * np.median(power) + 1e-30))
+        signal /= np.sqrt(signal @ signal / heard.sum()) + 1e-9
 
         # The likelihood of each beat in Gaussian noise, by a matched filter.
         shapes = self._shapes[-lengths[-1] :, lengths - LENGTHS[0]]
         matches = _ending_at_each_sample(signal, shapes)
-        energies = _ending_at_each_sample(np.ones(len(signal)), shapes**2)
+        energies = _ending_at_each_sample(heard, shapes**2)
         rho = np.array(self.correlations, np.float32)[:, None, None]
         noise = 1 - rho**2
         fits = self.independent * rho / noise * (matches - rho / 2 * energies)
+        fits = np.exp(np.minimum(fits, 80))
 
         follows = [_transitions(rhythm, lengths, expected) for rhythm in self.rhythms]
         paths = BeatPaths(
             lengths,
-            np.concatenate([np.exp(np.minimum(fits, 80))] * len(follows), dtype=float),
+            np.concatenate([fits] * len(follows), dtype=float),
             np.repeat(follows, len(rho), axis=0),
         )
         log_odds = paths.log_likelihoods.reshape(len(follows), len(rho))
         log_odds = log_odds + np.log([[rhythm.share] for rhythm in self.rhythms])
-        log_odds += (self.independent * len(signal) / 2 * (1 - 1 / noise - np.log(noise))).ravel()
+        log_odds += (self.independent * heard.sum() / 2 * (1 - 1 / noise - np.log(noise))).ravel()
         edges = paths.draw(np.exp(log_odds - log_odds.max()).ravel())
-        return _counted(edges, signal, np.logaddexp.reduce(log_odds, axis=1))
+        return _counted(edges, len(signal), np.logaddexp.reduce(log_odds, axis=1))
 
     @cached_property
     def _shapes(self) -> np.ndarray:
@@ -113,20 +120,18 @@ class BeatModel:
         return (flow * sizes / np.sqrt((flow**2).sum(axis=0) / LENGTHS)).astype(np.float32)
 
 
-def _counted(edges: np.ndarray, signal: np.ndarray, log_odds: np.ndarray) -> Count:
-    """From the `edges` (paths, beats) of the likely runs of beats in `signal` (n,)."""
+def _counted(edges: np.ndarray, length: int, log_odds: np.ndarray) -> Count:
+    """From the `edges` (paths, beats) of the likely runs of beats in a window of this `length`."""
     beats = edges + UPSTROKE
-    inside = (edges > 0) & (beats < len(signal))
+    inside = (edges > 0) & (beats < length)
     spans = np.where(inside, beats, 0).max(axis=1) - np.where(inside, beats, 9999).min(axis=1)
     rates_bpm = 60 * RATE_HZ * np.maximum(inside.sum(axis=1) - 1, 1) / np.maximum(spans, 60)
 
-    samples, turns = np.arange(len(signal)), 2 * np.pi * np.arange(edges.shape[1])
+    samples, turns = np.arange(length), 2 * np.pi * np.arange(edges.shape[1])
     phases = np.array([np.interp(samples, path, turns) for path in edges[::3]], np.float32)
     carrier = np.cos(phases).mean(axis=0) + 1j * np.sin(phases).mean(axis=0)
-    demodulated = signal * carrier.conj()
-    in_phase = (demodulated * np.exp(-1j * np.angle(demodulated.sum()))).real
     carrier /= np.sqrt(np.mean(abs(carrier) ** 2)) + 1e-9
-    return Count(rates_bpm, carrier, smoothed(in_phase[:, None], 0.6)[:, 0], log_odds)
+    return Count(rates_bpm, carrier, log_odds)
 
 
 def _ending_at_each_sample(signal: np.ndarray, shapes: np.ndarray) -> np.ndarray:

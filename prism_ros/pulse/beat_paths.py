@@ -32,7 +32,9 @@ class BeatPaths:
         by_model, by_sample, by_length = starts.strides
         # A view in which [:, t, j] is starts[:, longest + t - lengths[j], j].
         begun = as_strided(
-            starts[:, longest - shortest :], fits.shape, (by_model, by_sample, by_length - by_sample)
+            starts[:, longest - shortest :],
+            fits.shape,
+            (by_model, by_sample, by_length - by_sample),
         )
         for t in range(1, count, shortest):  # no beat both starts and ends within such a block
             block = slice(t, min(t + shortest, count))

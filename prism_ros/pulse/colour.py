@@ -39,8 +39,9 @@ def _hypotheses() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         *(np.outer(pulse, pulse) + 0.3**2 + 0.07**2 * np.eye(3) for pulse in pulses),  # it nods too
         *(np.outer(lamp, lamp) + 0.03**2 * np.eye(3) for lamp in lamps),
         *ARTEFACTS[1:],
+        np.diag([0.05**2, 1, 0.05**2]),  # a green signal lamp
     ]
-    prior = np.r_[0.2, 0.1, pulse_prior / pulse_prior.sum(), lamp_prior, ARTEFACT_PRIOR[1:]]
+    prior = np.r_[0.2, 0.1, pulse_prior / pulse_prior.sum(), lamp_prior, ARTEFACT_PRIOR[1:], 0.02]
     return np.array(models), prior, np.arange(len(models)) < len(_GREYED) + len(pulses)
 
 

@@ -104,15 +104,15 @@ def _guided(found: Evidence, expected_bpm: float) -> Count:
     expected = np.clip(60 * RATE_HZ / expected_bpm, LENGTHS[0], LENGTHS[-1])
     lengths = LENGTHS[abs(np.log(LENGTHS / expected)) < 0.54]  # neither half nor twice the rate
     volume = -found.colours @ found.projection(expected_bpm)
-    return GUIDED.count(GUIDED.inflow(volume[:, None])[:, 0] * found.weights, lengths, expected)
+    return GUIDED.count(GUIDED.inflow(volume[:, None])[:, 0], found.weights, lengths, expected)
 
 
 def _free(found: Evidence) -> Count:
     """Counts on a minimum-variance beamformer, with diagonal loading, over the whole band."""
-    flows = FREE.inflow(-found.colours) * found.weights[:, None]
-    in_band = smoothed(flows, 0.05)
+    flows = FREE.inflow(-found.colours)
+    in_band = smoothed(flows * found.weights[:, None], 0.05)
     covariance, pulse = in_band.T @ in_band, found.pulse_colour
     covariance += (1e-4 * covariance.trace() + 1e-20) * np.eye(3)
     loading = 0.1 / (pulse @ np.linalg.solve(covariance, pulse))
     mix = np.linalg.solve(covariance + loading * np.eye(3), pulse)
-    return FREE.count(flows @ mix / (mix @ pulse), LENGTHS, USUAL_LENGTH)
+    return FREE.count(flows @ mix / (mix @ pulse), found.weights, LENGTHS, USUAL_LENGTH)

@@ -12,7 +12,7 @@ from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.counting import BeatCounter
 from prism_ros.pulse.features import RateMemory
 from prism_ros.pulse.fusion import fuse
-from prism_ros.pulse.history import RATE_HZ, History, Window
+from prism_ros.pulse.history import RATE_HZ, History
 from prism_ros.pulse.interference import Interference
 from prism_ros.pulse.key_frames import KeyFrameDetector
 from prism_ros.pulse.projection import Segment
@@ -90,7 +90,7 @@ class FaceEstimator:
         features = self._memory.update(found, interference, belief, beats, snr_db, growing)
         probability = self._confidence.update(features)
         resuming = end_ns - self._resumed_ns < SLOWEST_BEAT_S * NS_PER_S
-        can_answer = _can_answer(window, beats.rate_bpm) and not resuming
+        can_answer = _can_answer(interference, beats.rate_bpm) and not resuming
         if can_answer and beats.irregular and features.of_blood:
             status = Status.IRREGULAR
         elif can_answer and probability >= min_confidence:
@@ -125,13 +125,14 @@ class FaceEstimator:
         self._key_frames = KeyFrameDetector()
         self._memory = RateMemory(config.window_s)
         self._confidence = Confidence()
-        self._since_segment_s = inf
+        self._since_segment_s: float = inf
         self._segments: deque[Segment] = deque(maxlen=int(config.history_s // config.window_s))
 
 
-def _can_answer(window: Window, rate_bpm: float) -> bool:
-    """The rate is in range, and three of the slowest beats and half of the window were seen."""
+def _can_answer(around: Interference, rate_bpm: float) -> bool:
+    """The rate is in range and not ruled out, and three slow beats and half a window were seen."""
     in_range = (
         projection.MIN_BPM - RANGE_SLACK_BPM <= rate_bpm <= projection.MAX_BPM + RANGE_SLACK_BPM
     )
-    return in_range and window.seen_s >= max(3 * SLOWEST_BEAT_S, window.length_s / 2)
+    seen = around.window.seen_s >= max(3 * SLOWEST_BEAT_S, around.window.length_s / 2)
+    return in_range and seen and not around.suspect[spectrum.bin_of(rate_bpm)]

@@ -15,6 +15,7 @@ SNR_PRIOR = np.array([0.35, 0.35, 0.2, 0.07, 0.03])
 LEAKING = 8.0  # times the floor: the first side lobes of such a peak stand above it
 NOTCH_MARGIN = 3.0  # taking a rhythm out takes some noise with it
 OWN_WIDTH_BPM = 12.0  # a pulse's peak, its first side lobes and its sway with breathing
+SURE_AMPLITUDE = 15.0  # times the noise; a stronger rhythm tells no more of its colour
 STRONG = 8.0  # log odds past which noise is ruled out, and more power adds little
 
 _GREEN_AND_DIFFERENCES = np.array([[0.0, 1, 0], [-1, 1, 0], [0, 1, -1]])
@@ -59,7 +60,9 @@ class Evidence:
         whitening = self.whitening[index]
         whitened = whitening @ spectrum.along(self.colours, self.weights, carrier, index)
         models = np.concatenate([[self.pulse_model], colour.HYPOTHESES])
-        odds = _log_odds(whitened[:, None], whitening[None], models)[:, 0]
+        # Far above the noise, the models would be judged by their size and not by their colour.
+        excess = max(float(np.linalg.norm(whitened)) / SURE_AMPLITUDE, 1)
+        odds = _log_odds(whitened[:, None] / excess, whitening[None], models)[:, 0]
         direction = whitening @ self.pulse_colour
         noise = 1 / float(direction @ direction)
         amplitude, projection = direction @ whitened * noise, direction @ whitening * noise

@@ -11,6 +11,7 @@ import numpy as np
 from prism_ros.pulse.colour import BEST_CANCELLATION, ColourFilter
 from prism_ros.pulse.counting import Beats, unevenness
 from prism_ros.pulse.evidence import OWN_WIDTH_BPM, Evidence
+from prism_ros.pulse.history import RATE_HZ
 from prism_ros.pulse.interference import Interference
 from prism_ros.pulse.logistic import logit
 from prism_ros.pulse.rate_filter import RATES_BPM, TOLERANCE_BPM, Belief, strongest_harmonic
@@ -18,7 +19,7 @@ from prism_ros.pulse.spectrum import BINS_BPM, bin_of, leakage, peak_bpm
 
 MEMORY_S = 30.0
 JUMP = 0.12  # of the rate, within a second: it is then another rhythm
-FAINT, LOUD = 0.0007, 0.003  # of green; nearly all real pulses lie between
+FAINT, LOUD = 0.0007, 0.004  # of green; nearly all real pulses lie between
 
 
 class Features(NamedTuple):
@@ -29,7 +30,6 @@ class Features(NamedTuple):
 
     presence: float  # of a pulse against noise, by the rate filter
     near: float  # that the rate is within the tolerance, by the rate filter
-    off: float  # how far the count is from the filter's rate
     clarity: float  # of beats against noise, by the guided count
     usual_clarity: float
     sure: float  # that the rate is within the tolerance, by the count
@@ -37,29 +37,22 @@ class Features(NamedTuple):
     confirmed: float  # the same by the free count
     contradicted: float  # how clearly the free count has another rate, and not a harmonic
     uneven_beats: float  # of uneven beats against even ones, as far as beats are distinct
-    weakest: float  # how well the window's worst second follows the beats
-    dip: float  # how far that is below the usual second
     strength: float  # of a rhythm that follows the beats, against noise
-    unsteady: float  # of that rhythm against a steady tone
     usual_snr: float  # of PRISM's pulse signal
     drift: float  # the spread of the recent rates: a lamp keeps perfect time
     faint: float  # log of how far the amplitude is below a faint pulse's
-    loud: float  # log of how far it is above a strong one's
+    loud: float  # log of how far the rhythm in green is above a strong pulse
     fading: float  # of no pulse against one of the recent size; not below 0
     blood: float  # of blood's colour against light's, over the recent past
     shared: float  # that the background has the rhythm too
     flicker: float  # the background's own peak at this rate
+    comb: float  # the key frames' power at this rate
     uneven_cells: float  # how much the cells of skin disagree on the rhythm
     rival: float  # of the strongest other rhythm
     slower: float  # of a pulse at a half or a third of the rate, with its other harmonics
     half: float  # the amplitude at half the rate, over the rate's own
     undertone: float  # of a rhythm, of any cause, that this one could be a harmonic of
     unseen_s: float  # what the window lacks of ten seconds
-    blood2: float
-    blood3: float
-    free_clarity: float
-    usefree: float
-    steady: float
 
     @property
     def of_blood(self) -> bool:
@@ -74,9 +67,8 @@ class RateMemory:
         self.colour = ColourFilter()
         self._gain = 1 / window_s  # the share of each window that is new
         self._rates_bpm: deque[float] = deque(maxlen=20)
-        self._others = np.zeros(len(BINS_BPM))  # the strength of every other rhythm
-        self._means = np.zeros(7)
-        self._c2, self._c3 = ColourFilter(), ColourFilter()
+        self._rhythms = np.zeros(len(BINS_BPM))  # the recent strength of every rhythm
+        self._means = np.zeros(6)
 
     def update(
         self,
@@ -102,21 +94,20 @@ class RateMemory:
             self._rates_bpm.clear()
         self._rates_bpm.append(rate_bpm)
         # Chance peaks of a first window are not yet steady rhythms.
-        others = np.minimum(rivals, 6)
-        self._others = others * 0.3 if growing else self._others * kept + others * self._gain
+        capped = np.minimum(found.strength, 6)
+        self._rhythms = capped * 0.3 if growing else self._rhythms * kept + capped * self._gain
         shared, sure = around.shared(line), count.share_near(rate_bpm)
-        n = len(found.weights)
-        coherence = np.abs(np.fft.fft(count.carrier * np.hanning(n) ** .3, 4096)).max() / (abs(count.carrier) @ np.hanning(n) ** .3)
         now = amplitude, shared, around.disagreement(line), beats.guided.clarity * 10 / length_s
-        self._means += (np.r_[now, sure, snr_db, 1 - coherence] - self._means) * (1 if fresh else self._gain)
-        usual_amplitude, usual_shared, uneven_cells, usual_clarity, usual_sure, usual_snr_db, wander = (
+        self._means += (np.r_[now, sure, snr_db] - self._means) * (1 if fresh else self._gain)
+        usual_amplitude, usual_shared, uneven_cells, usual_clarity, usual_sure, usual_snr_db = (
             self._means.tolist()
         )
-        how = (0, 0.5) if fresh else (kept, self._gain)
-        blood = self.colour.update(line.colour_fits, around.witnessed, *how)
-        tone = found.along(np.exp(2j * np.pi * BINS_BPM[here] / 1800 * np.arange(n)), BINS_BPM[here])
-        b2 = self._c2.update(tone.colour_fits, around.witnessed, *how)
-        b3 = self._c3.update((line if line.strength > tone.strength + 4 else tone).colour_fits, around.witnessed, *how)
+        # The beats were sought in blood's colour, and so flatter it. A steady tone does not.
+        turns = BINS_BPM[here] / 60 * np.arange(len(found.weights)) / RATE_HZ
+        tone = found.along(np.exp(2j * np.pi * turns), BINS_BPM[here])
+        colour_fits = (line.colour_fits + tone.colour_fits) / 2
+        memory = (0, 0.5) if fresh else (kept, self._gain)
+        blood = self.colour.update(colour_fits, around.witnessed, *memory)
 
         fading = ((usual_amplitude - amplitude) ** 2 - amplitude**2) / line.noise
         half = float(found.amplitude[bin_of(rate_bpm / 2)]) if rate_bpm / 2 >= RATES_BPM[0] else 0
@@ -126,7 +117,6 @@ class RateMemory:
         return Features(
             presence=_compressed(belief.presence),
             near=min(max(logit(belief.share_near(rate_bpm)), -3), 7),
-            off=math.log1p(abs(belief.median_bpm - rate_bpm)),
             clarity=_compressed(beats.guided.clarity),
             usual_clarity=_compressed(usual_clarity),
             sure=logit(sure, 0.02),
@@ -134,25 +124,22 @@ class RateMemory:
             confirmed=logit(confirmed, 0.02),
             contradicted=0 if harmonic else min(max(distinct - 4, 0), 5) * (1 - confirmed),
             uneven_beats=max(min(_compressed(unevenness(beats.free)), 3 * (distinct - 3), 9), -3),
-            weakest=5 * float(count.match.min()),
-            dip=5 * float(np.median(count.match) - count.match.min()),
-            strength=_compressed(line.strength),
-            unsteady=_compressed(line.strength - found.strength[here]),
+            strength=min(_compressed(line.strength), 12),
             usual_snr=usual_snr_db / 3,
             drift=math.log1p(np.std(self._rates_bpm)),
             faint=max(math.log(FAINT / (amplitude + FAINT / 10)), 0),
-            loud=max(math.log(amplitude / LOUD), 0),
+            loud=math.log(max(abs(found.amplitudes[1, near]).max() / LOUD, 1)),
             fading=_compressed(max(fading, 0)),
             blood=min(max(blood, -6), 12),
             shared=(shared + 2 * usual_shared) / 3,
             flicker=math.log1p(around.flicker[near].max()),
+            comb=math.log1p(around.key_frames[near].max()),
             uneven_cells=math.log1p(uneven_cells),
             rival=math.log1p(rivals.max()),
             slower=math.log1p(self._slower_pulse(found, rate_bpm, amplitude)),
             half=min(half / amplitude, 1.5),
             undertone=math.log1p(_undertone(found, rate_bpm, here)),
             unseen_s=max(10 - around.window.seen_s, 0),
-            blood2=min(max(b2, -6), 12), blood3=min(max(b3, -6), 12), free_clarity=distinct, usefree=float(beats.irregular), steady=-math.log(wander + 0.003),
         )
 
     def _slower_pulse(self, found: Evidence, rate_bpm: float, amplitude: float) -> float:
@@ -162,7 +149,7 @@ class RateMemory:
             base_bpm = rate_bpm / order
             bins = [bin_of(base_bpm), bin_of(other * base_bpm)]
             if base_bpm >= RATES_BPM[0] and found.amplitude[bins[0]] > amplitude / 3:
-                lines = np.maximum(found.strength[bins], 2 * self._others[bins]).clip(0)
+                lines = np.maximum(found.strength[bins], 2 * self._rhythms[bins]).clip(0)
                 odds = max(odds, float(lines.sum()))
         return odds
 

@@ -111,7 +111,7 @@ def test_other_window_lengths_work(window_s):
 
 
 def test_min_confidence_decides_ok():
-    trace = simulate_trace(90, 60, amplitude=0.0007, noise=0.001)
+    trace = simulate_trace(90, 60, amplitude=0.0005, noise=0.001)
     counts = []
     for least in (0.5, 0.9, 1.0):
         estimates = between(run(*trace, PulseConfig(min_confidence=least)), 10)
