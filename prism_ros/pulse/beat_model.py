@@ -21,11 +21,27 @@ LEAK = 0.93  # the share of the blood volume that is left after one sample, if n
 
 @dataclass(frozen=True)
 class Count:
-    """The beats of one window of n samples."""
+    """The beats of one window."""
 
-    rates_bpm: np.ndarray  # (paths,) the mean rate of each likely run of beats
-    carrier: np.ndarray  # (n,) complex; it turns once in each beat, and fades where runs differ
+    edges: np.ndarray  # (paths, beats) in samples, on each likely run of beats
+    length: int  # of the window, in samples
     log_odds: np.ndarray  # (rhythms,) of beats with each of the model's rhythms, against noise
+
+    @cached_property
+    def rates_bpm(self) -> np.ndarray:
+        """The mean rate (paths,) of each run."""
+        beats = self.edges + UPSTROKE
+        inside = (self.edges > 0) & (beats < self.length)
+        spans = np.where(inside, beats, 0).max(axis=1) - np.where(inside, beats, 9999).min(axis=1)
+        return 60 * RATE_HZ * np.maximum(inside.sum(axis=1) - 1, 1) / np.maximum(spans, 60)
+
+    @cached_property
+    def carrier(self) -> np.ndarray:
+        """A complex wave (length,) that turns once in each beat, and fades where runs differ."""
+        samples, turns = np.arange(self.length), 2 * np.pi * np.arange(self.edges.shape[1])
+        phases = np.array([np.interp(samples, path, turns) for path in self.edges[::3]], np.float32)
+        carrier = np.cos(phases).mean(axis=0) + 1j * np.sin(phases).mean(axis=0)
+        return carrier / (np.sqrt(np.mean(abs(carrier) ** 2)) + 1e-9)
 
     @cached_property
     def clarity(self) -> float:
@@ -82,29 +98,24 @@ class BeatModel:
         """
         signal, heard = inflow * weights, np.minimum(weights / HEARD, 1) ** 2
         power = smoothed(signal[:, None] ** 2, self.loudness_s)[:, 0]
-        signal *= np.sqrt(heard / (power + self.loudness_floor * np.median(power) + 1e-30))
+        floor = self.loudness_floor * np.sort(power)[len(power) // 2] + 1e-30
+        signal *= np.sqrt(heard / (power + floor))
         signal /= np.sqrt(signal @ signal / heard.sum()) + 1e-9
 
         # The likelihood of each beat in Gaussian noise, by a matched filter.
         shapes = self._shapes[-lengths[-1] :, lengths - LENGTHS[0]]
-        matches = _ending_at_each_sample(signal, shapes)
-        energies = _ending_at_each_sample(heard, shapes**2)
-        rho = np.array(self.correlations, np.float32)[:, None, None]
+        matches = _ending_at_each_sample(signal, shapes)[:, None]
+        energies = _ending_at_each_sample(heard, shapes**2)[:, None]
+        rho = np.array(self.correlations, np.float32)[:, None]
         noise = 1 - rho**2
         fits = self.independent * rho / noise * (matches - rho / 2 * energies)
-        fits = np.exp(np.minimum(fits, 80))
 
-        follows = [_transitions(rhythm, lengths, expected) for rhythm in self.rhythms]
-        paths = BeatPaths(
-            lengths,
-            np.concatenate([fits] * len(follows), dtype=float),
-            np.repeat(follows, len(rho), axis=0),
-        )
-        log_odds = paths.log_likelihoods.reshape(len(follows), len(rho))
-        log_odds = log_odds + np.log([[rhythm.share] for rhythm in self.rhythms])
-        log_odds += (self.independent * heard.sum() / 2 * (1 - 1 / noise - np.log(noise))).ravel()
-        edges = paths.draw(np.exp(log_odds - log_odds.max()).ravel())
-        return _counted(edges, len(signal), np.logaddexp.reduce(log_odds, axis=1))
+        follows = np.array([_transitions(rhythm, lengths, expected) for rhythm in self.rhythms])
+        paths = BeatPaths(lengths, np.exp(np.minimum(fits, 80)), follows)
+        log_odds = paths.log_likelihoods + np.log([[rhythm.share] for rhythm in self.rhythms])
+        log_odds += self.independent * heard.sum() / 2 * (1 - 1 / noise - np.log(noise)).T
+        edges = paths.draw(np.exp(log_odds - log_odds.max()))
+        return Count(edges, len(signal), np.logaddexp.reduce(log_odds, axis=1))
 
     @cached_property
     def _shapes(self) -> np.ndarray:
@@ -118,20 +129,6 @@ class BeatModel:
         flow = (flow * (before >= -LENGTHS))[150 - LENGTHS[-1] : 150]
         sizes = np.minimum((USUAL_LENGTH / LENGTHS) ** self.size_power, 1.15)
         return (flow * sizes / np.sqrt((flow**2).sum(axis=0) / LENGTHS)).astype(np.float32)
-
-
-def _counted(edges: np.ndarray, length: int, log_odds: np.ndarray) -> Count:
-    """From the `edges` (paths, beats) of the likely runs of beats in a window of this `length`."""
-    beats = edges + UPSTROKE
-    inside = (edges > 0) & (beats < length)
-    spans = np.where(inside, beats, 0).max(axis=1) - np.where(inside, beats, 9999).min(axis=1)
-    rates_bpm = 60 * RATE_HZ * np.maximum(inside.sum(axis=1) - 1, 1) / np.maximum(spans, 60)
-
-    samples, turns = np.arange(length), 2 * np.pi * np.arange(edges.shape[1])
-    phases = np.array([np.interp(samples, path, turns) for path in edges[::3]], np.float32)
-    carrier = np.cos(phases).mean(axis=0) + 1j * np.sin(phases).mean(axis=0)
-    carrier /= np.sqrt(np.mean(abs(carrier) ** 2)) + 1e-9
-    return Count(rates_bpm, carrier, log_odds)
 
 
 def _ending_at_each_sample(signal: np.ndarray, shapes: np.ndarray) -> np.ndarray:

@@ -15,51 +15,46 @@ _DRAWS = (np.argsort(np.sin(np.arange(128 * PATHS) ** 2.0).reshape(-1, PATHS)) +
 
 
 class BeatPaths:
-    """The runs of beats that could lie in a window of n samples, under m hypotheses."""
+    """The runs of beats that could lie in a window of n samples, under r by c hypotheses."""
 
     def __init__(self, lengths: np.ndarray, fits: np.ndarray, follows: np.ndarray) -> None:
         """A beat may have any of the consecutive `lengths` (k,), in samples.
 
-        `fits` (m, n + longest, k), which is overwritten, holds the likelihood of a beat that ends
-        just before each sample. `follows` (m, k + 1, k) is the chance of each length after each
-        other one and, in its last row, at the window's start.
+        `fits` (n + longest, c, k) holds the likelihood of a beat that ends just before each
+        sample. `follows` (r, k + 1, k) is the chance of each length after each other one and, in
+        its last row, at the window's start.
         """
         shortest, longest = int(lengths[0]), int(lengths[-1])
-        count = fits.shape[1] - longest
-        starts = np.zeros((len(fits), longest + fits.shape[1], len(lengths)))
+        count, flat = len(fits) - longest, (len(follows), -1, len(lengths))
         first, follows = follows[:, -1:], follows[:, :-1]
-        starts[:, : longest + 1] = first / (first @ lengths)[..., None]
-        by_model, by_sample, by_length = starts.strides
-        # A view in which [:, t, j] is starts[:, longest + t - lengths[j], j].
-        begun = as_strided(
-            starts[:, longest - shortest :],
-            fits.shape,
-            (by_model, by_sample, by_length - by_sample),
-        )
+        starts = np.zeros((len(follows), longest + len(fits), *fits.shape[1:]))
+        starts[:, : longest + 1] = (first / (first @ lengths)[..., None])[:, None]
+        # A view in which [:, t, :, j] is starts[:, longest + t - lengths[j], :, j].
+        strides = *starts.strides[:3], starts.strides[3] - starts.strides[1]
+        begun = as_strided(starts[:, longest - shortest :], (len(follows), *fits.shape), strides)
         for t in range(1, count, shortest):  # no beat both starts and ends within such a block
             block = slice(t, min(t + shortest, count))
-            fits[:, block] *= begun[:, block]
-            np.matmul(fits[:, block], follows, out=starts[:, longest:][:, block])
-        fits[:, count:] *= begun[:, count:]
-        self._lengths, self._ends, self._count = lengths, fits, count
-        self._before = follows.swapaxes(1, 2)
-        self.log_likelihoods = np.log(fits[:, count:].sum(axis=(1, 2)) + 1e-300)  # (m,)
+            ended = fits[block] * begun[:, block]
+            starts[:, longest:][:, block] = (ended.reshape(flat) @ follows).reshape(ended.shape)
+        self._lengths, self._fits, self._begun, self._count = lengths, fits, begun, count
+        self._before, self._last = follows.swapaxes(1, 2), fits[count:] * begun[:, count:]
+        self.log_likelihoods = np.log(self._last.sum(axis=(1, 3)) + 1e-300)  # (r, c)
 
     def draw(self, shares: np.ndarray) -> np.ndarray:
-        """The edges (paths, beats) of beats, in order, when the hypotheses have these odds (m,).
+        """The edges (paths, beats) of beats, in order, when the hypotheses have these odds (r, c).
 
         Each row reaches past both ends of the window.
         """
-        last = self._ends[:, self._count :]
-        total = np.cumsum(last * (shares / np.exp(self.log_likelihoods))[:, None, None])
+        total = np.cumsum(self._last * (shares / np.exp(self.log_likelihoods))[:, None, :, None])
         drawn = total.searchsorted(_DRAWS[0] * total[-1])
-        model, t, length = np.unravel_index(drawn, last.shape)
+        rhythm, t, fit, length = np.unravel_index(drawn, self._last.shape)
         edges = [t + self._count]
         for draws in _DRAWS[1:]:
             edges.append(edges[-1] - self._lengths[length])
             if edges[-1].max() <= 0:
                 break
-            odds = self._ends[model, np.maximum(edges[-1], 0)] * self._before[model, length]
+            t = np.maximum(edges[-1], 0)
+            odds = self._fits[t, fit] * self._begun[rhythm, t, fit] * self._before[rhythm, length]
             total = odds.cumsum(axis=1)
             length = (total >= (draws * total[:, -1])[:, None]).argmax(axis=1)
         return np.array(edges[::-1]).T

@@ -34,7 +34,7 @@ def fuse(window: Window) -> Fused:
     common = _steps(window.rgb[:, None], window.seen)[0][0]
     cell_steps = np.empty((0, len(common)))
     # Where a codec holds most cells still, their quiet means nothing: the pulse is in its updates.
-    held = (np.abs(steps[known][:, 1]) < STILL).sum() > known.sum() / 2
+    held = (known & (np.abs(steps[..., 1]) < STILL)).sum() > known.sum() / 2
     if usable.sum() > 1 and not held:
         from_cells, cell_steps = _least_squares(steps[usable], known[usable])
         common = np.where(known[usable].any(axis=0)[:, None], from_cells, common)
