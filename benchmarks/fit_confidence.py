@@ -36,9 +36,7 @@ RISKS = {
     "stopped": "fading -strength faint",
 }
 SHARES = {REAL: 0.5, LENT: 0.3, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 1.0}  # of the fit
-# Wrong guesses are rare, so they count more. The fitted odds are then divided by a little less,
-# which leaves the confidence on the modest side.
-WRONG_TIMES, DIVISOR = 7.5, 6.0
+WRONG_TIMES = 7.5  # wrong guesses are rare, so they count more; the fitted odds are divided by it
 FIRST_TIMES = 3.0  # more again before the window is full, as the action returns the first OK
 RIDGE = 2e-5
 
@@ -73,8 +71,9 @@ def fit(rows: np.ndarray) -> Weights:
     bounds = [(0 if slope else None, None) for slope in is_slope]
     options = {"ftol": 1e-10, "gtol": 1e-7, "maxcor": 50}
     found = minimize(loss, np.where(is_slope, 0.5, -4), jac=True, bounds=bounds, options=options).x
+    found[~is_slope] -= np.log(WRONG_TIMES)
     weights: Weights = {risk: {} for risk in RISKS}
-    for (risk, name, sign), weight in zip(terms, found - ~is_slope * np.log(DIVISOR), strict=True):
+    for (risk, name, sign), weight in zip(terms, found, strict=True):
         weights[risk][name] = round(sign * float(weight), 2) + 0
     return weights
 

@@ -36,6 +36,7 @@ class FaceEstimator:
         self._parameters: Parameters | None = None
         self._full_windows = 0
         self._resumed_ns = -inf
+        self._since_segment_s = inf
         self._forget_rate()
 
     def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
@@ -125,7 +126,6 @@ class FaceEstimator:
         self._key_frames = KeyFrameDetector()
         self._memory = RateMemory(config.window_s)
         self._confidence = Confidence()
-        self._since_segment_s: float = inf
         self._segments: deque[Segment] = deque(maxlen=int(config.history_s // config.window_s))
 
 
