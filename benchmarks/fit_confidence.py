@@ -35,7 +35,7 @@ RISKS = {
     "jump": "contradicted",
     "stopped": "fading -strength faint",
 }
-SHARES = {REAL: 0.5, LENT: 0.3, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 1.0}  # of the fit
+SHARES = {REAL: 0.5, LENT: 0.3, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 1.6}  # of the fit
 WRONG_TIMES = 7.5  # wrong guesses are rare, so they count more; the fitted odds are divided by it
 FIRST_TIMES = 3.0  # more again before the window is full, as the action returns the first OK
 RIDGE = 2e-5

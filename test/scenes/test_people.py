@@ -48,6 +48,13 @@ def test_a_calm_face_is_measured_by_ten_seconds(roi):
     assert_measured(watch(small_scene(bpm=97, fps=30), 10, roi=roi), 97)
 
 
+def test_a_clear_pulse_stays_ok_once_it_is():
+    estimates = watch(Scene(people=[Person(84, pulse=0.008)]), 14)
+    statuses = [estimate.status for estimate in estimates]
+    assert set(statuses[statuses.index(Status.OK) :]) == {Status.OK}
+    assert_measured(estimates, 84)
+
+
 @pytest.mark.parametrize(
     "conditions",
     [{}, {"sway": 0.3}, {"shake": 0.05, "shake_hz": 1.2}, {"light": drifting_light}],
