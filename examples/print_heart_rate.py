@@ -26,6 +26,7 @@ ADVICE = {
     HeartRate.NO_COLOUR: "no reading: use a colour camera",
     HeartRate.FROZEN: "no reading: the picture is frozen",
     HeartRate.COMPRESSED: "no reading: compress the video less",
+    HeartRate.UNEVEN_STAMPS: "no reading: the frames come in bunches",
     HeartRate.IRREGULAR: "uneven beats: check the pulse by hand",
     HeartRate.UNCHECKED: "no reading: the method paper checks nothing",
 }

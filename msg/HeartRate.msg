@@ -13,9 +13,10 @@ uint8 LOW_FRAME_RATE=8  # too few frames arrive
 uint8 FLICKER=9         # the light varies at a pulse-like rate
 uint8 NO_COLOUR=10      # the image is grey
 uint8 UNCHECKED=11      # from the method paper, which cannot tell a pulse from noise
-uint8 FROZEN=12         # the picture does not change, although its stamps do
+uint8 FROZEN=12         # the same few pictures keep coming, with new stamps
 uint8 COMPRESSED=13     # a video codec's key frames beat like a pulse
 uint8 IRREGULAR=14      # a clear pulse whose beats are uneven: check it by hand. It is no diagnosis
+uint8 UNEVEN_STAMPS=15  # frames were stamped on arrival, behind a link that stalls and loses some
 
 std_msgs/Header header  # the image's frame; the stamp is the window's end, on the images' clock
 uint64 face_id          # one track of one face, not a person's identity; never given to another

@@ -12,6 +12,9 @@ import numpy as np
 NS_PER_S = 1_000_000_000
 IDS_PER_RUN = 1_000_000  # a face id's higher digits tell runs of a node apart, and are not shown
 MAX_PATCHES = 64  # of one face
+# A picture that comes again within this time is a repeat. A longer loop holds enough beats to give
+# its true rate within 5 bpm, and is taken for a playback.
+LONGEST_LOOP_S = 6.0
 
 Rgb = tuple[float, float, float]
 """Mean red, green and blue on a 0-255 scale, whatever the image's depth. NaN where unseen."""

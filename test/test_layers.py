@@ -10,7 +10,7 @@ SHARED = {"errors", "settings", "trace"}
 MAY_USE = {
     "images": set(),
     "face": {"images"},
-    "pulse": set(),
+    "pulse": {"timeline"},
     "timeline": set(),
     "published": {"pulse"},
     "recordings": {"images", "timeline"},

@@ -237,6 +237,12 @@ def test_what_may_be_a_program_or_a_camera_keeps_working_with_a_warning(start_ns
     assert "Using the stamps" in warning and "clock:=arrival" in warning
 
 
+@pytest.mark.parametrize("speed", [1.2, 1.33, 1.5, 1.8])
+def test_a_program_that_feeds_faster_than_any_camera_delivers_keeps_its_rates(speed):
+    found = run(EPOCH + MINUTE, delayed(EPOCH + scaled(MINUTE, 1 / speed), mean_s=0.003))
+    assert found.times == (EPOCH + MINUTE).tolist() and not found.withheld.any()
+
+
 def backlog(t):
     """Grows for 4 s, stays for 10 s and drains over 3 s."""
     return np.interp(t / S, [20, 24, 34, 37], [0, 0.24, 0.24, 0]) * S

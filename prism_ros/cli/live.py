@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--view", action="store_true", help="Show the picture and the rates on a local web page")
     add("--topic", metavar="N", help="Which of a video file's tracks to play")
     add("--fps", type=float, metavar="X", help="The rate that a video file was shot at")
+    add("--ca-file", default="", metavar="PATH", help="The PEM certificate of a TLS camera")
     add_settings(parser, ClockConfig, "time")
     add_settings(parser, FaceConfig, "finding faces")
     add_settings(parser, PulseConfig, "measuring")
@@ -57,7 +58,11 @@ def run(args: argparse.Namespace) -> int:
     measurement = Measurement(config_from(args, FaceConfig), config_from(args, PulseConfig), board)
     with ExitStack() as stack:
         name = args.source
-        source = Camera(name) if live else FilePlayer(Path(name), args.topic, args.fps or 0.0)
+        source = (
+            Camera(name, args.ca_file)
+            if live
+            else FilePlayer(Path(name), args.topic, args.fps or 0.0)
+        )
         stack.enter_context(closing(source))
         if board:
             print(f"View at {stack.enter_context(serve(board))}", file=sys.stderr, flush=True)

@@ -14,6 +14,7 @@ from prism_ros.images import h264
 from prism_ros.images.frame import StampedFrame
 from prism_ros.images.limits import MAX_PIXELS, MAX_SIDE, check_length
 from prism_ros.images.pictures import from_picture
+from prism_ros.images.sei import without_needless_sei
 
 _START_CODE = re.compile(b"\0\0\1(?=..)", re.DOTALL)
 _MAX_UNITS = 1000  # looked at in one packet; the first slice is among the first few
@@ -59,7 +60,7 @@ class VideoDecoder:
         if self._codec == "h264" and not self._numbers.follows(units):
             frames += self.flush()
 
-        packet = padded_packet(data)
+        packet = padded_packet(without_needless_sei(data, self._codec))
         packet.pts = self._count = self._count + 1
         self._held[self._count] = stamp_ns, frame_id
         self._held.pop(self._count - _MAX_HELD, None)

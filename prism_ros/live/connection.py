@@ -12,6 +12,7 @@ from av.bitstream import BitStreamFilterContext
 
 from prism_ros.errors import InputError
 from prism_ros.live.address import is_url, webcam_device
+from prism_ros.live.certificates import tls_options
 from prism_ros.live.decoder import StreamDecoder
 from prism_ros.trace import NS_PER_S
 
@@ -41,9 +42,9 @@ class Packet(NamedTuple):
 class Connection:
     """Opening raises an InputError, whose words hold no part of the URL."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, ca_file: str = "") -> None:
         start_ns = time.monotonic_ns()
-        self._container = container = _open(name)
+        self._container = container = _open(name, ca_file)
         # The first packets were read while opening, and are that much older than they seem.
         self._probed_ns = min(time.monotonic_ns() - start_ns, _PROBE_NS)
         format, stream = container.format, container.streams.best("video")
@@ -100,7 +101,7 @@ class Connection:
             packet = parts = None  # or a traceback would keep them until after the closing
 
 
-def _open(name: str) -> av.container.InputContainer:
+def _open(name: str, ca_file: str) -> av.container.InputContainer:
     try:
         if not is_url(name):
             return _open_webcam(webcam_device(name) or name)
@@ -109,6 +110,7 @@ def _open(name: str) -> av.container.InputContainer:
         scheme, _, rest = name.partition(":")
         url = f"{scheme.lower()}:{rest}"
         options = _RTSP_OPTIONS if url.startswith("rtsp") else _STREAM_OPTIONS
+        options = {**options, **tls_options(url, ca_file)}
         return av.open(url, "r", container_options=options, timeout=_TIMEOUTS_S)
     except (av.FFmpegError, UnicodeError) as error:
         raise InputError(f"cannot be opened: {reason(error)}") from None

@@ -15,6 +15,7 @@ from prism_ros.live.board import Board
 from prism_ros.live.sources import Source
 from prism_ros.offline.elapsed_time import ElapsedTime
 from prism_ros.offline.results import TimedEstimate
+from prism_ros.offline.summary import fault_of_source
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate, Status
@@ -44,7 +45,7 @@ class Measurement:
         clock: StreamClock[Frame]
         clock = StreamClock(clock_setting if source.has_stamps else "arrival", live=True)
         framed_s = faced_s = time.monotonic()
-        hinted = False
+        hinted, faults = False, {""}
         while not source.finished:
             frames = [timed for item in source.take(0.1) for timed in clock.push(*item)]
             frames += clock.flush() if source.finished else []
@@ -59,7 +60,11 @@ class Measurement:
                     faced_s, hinted = now_s, False
                 origin_ns = self._elapsed.origin_ns
                 self._elapsed.advance(stamp_ns)
-                yield from self._report(self._monitor.push(clock.vetted(trace)), origin_ns)
+                estimates = self._monitor.push(clock.vetted(trace))
+                for fault in {fault_of_source(estimate.status) for estimate in estimates} - faults:
+                    faults.add(fault)
+                    warn(fault)
+                yield from self._report(estimates, origin_ns)
                 self._show(frame, stamp_ns)
                 framed_s = time.monotonic()
             # A file's own stamps tell its gaps, however busy this computer is.

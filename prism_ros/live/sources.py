@@ -109,9 +109,9 @@ class FilePlayer(Source):
 class Camera(Source):
     """A webcam or a stream. A thread only reads it, so that no backlog can build up unseen."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, ca_file: str = "") -> None:
         super().__init__()
-        self.name = redacted(name)
+        self.name, self._ca_file = redacted(name), ca_file
         self._backlog: deque[tuple[int, Packet]] = deque()  # numbered, to show what was shed
         self._bytes = self._count = self._taken = 0
         self._changed = threading.Condition()
@@ -171,7 +171,7 @@ class Camera(Source):
     def _read(self, name: str) -> None:
         """Follow one connection to its end."""
         try:
-            connection = Connection(name)
+            connection = Connection(name, self._ca_file)
         except InputError as error:
             self._outage = self._outage or str(error)
             return

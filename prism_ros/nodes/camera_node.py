@@ -43,7 +43,7 @@ class CameraNode(ConfiguredNode):
         if is_live(source):
             from prism_ros.live.sources import Camera  # the simulated person needs no PyAV
 
-            self._camera = Camera(source)
+            self._camera = Camera(source, config.ca_file)
         else:
             self._frames = _frames(source, config.bpm)
             self._next = next(self._frames, None)

@@ -48,7 +48,9 @@ def camera_info_topics(node: Node, image_topic: str) -> list[str]:
 def _candidates(topic: str, transport: str) -> Iterator[tuple[str, str]]:
     for type_name, suffix in CAMERA_TYPES.items():
         if transport == "auto" or (type_name == IMAGE) == (transport == "raw"):
-            yield from ((name, type_name) for name in dict.fromkeys((topic, topic + suffix)))
+            # Some drivers, such as the OAK's, put any kind of video on /compressed.
+            suffixes = ("", suffix, *(CAMERA_TYPES.values() if type_name != IMAGE else ()))
+            yield from ((topic + suffix, type_name) for suffix in dict.fromkeys(suffixes))
 
 
 @cache

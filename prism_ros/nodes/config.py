@@ -92,6 +92,9 @@ class CameraConfig(Config):
         "A video to play once, a webcam's index or device, or an RTSP or HTTP URL; empty for a "
         "simulated person.",
     )
+    ca_file: str = setting(
+        "", "A PEM file with an HTTPS or RTSPS camera's certificate, or with its issuer's."
+    )
     bpm: float = setting(72.0, "The simulated person's heart rate.", (30.0, 220.0))
     seconds: float = setting(0.0, "Stop after this many seconds; 0 for no limit.", (0.0, 1e6))
 

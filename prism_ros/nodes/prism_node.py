@@ -19,6 +19,7 @@ from prism_ros.nodes.messages import heart_rate_message, params_message, wave_me
 from prism_ros.nodes.serialized_trace import read_trace
 from prism_ros.nodes.stream_node import SILENT_TICKS, StreamNode
 from prism_ros.nodes.subscription import LATCHED, PolledSubscription, Source
+from prism_ros.offline.summary import fault_of_source
 from prism_ros.published.online import PaperMonitor
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import LOST_AFTER_NS, PulseMonitor
@@ -40,7 +41,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         as_published = self.config(MethodConfig).method == "paper"
         self._monitor = PaperMonitor() if as_published else PulseMonitor(self._config)
         self._frame_id = ""
-        self._frozen = False
+        self._concern = ""
         self._stamp_ns = self._due_ns = 0  # of the latest frame, and of the next estimates
         self._heard_ns = 0  # on the node's clock
         self._ticks_unheard = 0  # unlike silent_ticks, not restarted by a bad message
@@ -93,7 +94,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         return due_in_ns / NS_PER_S - EARLY_S
 
     def concern(self) -> str:
-        return "The picture is frozen: the camera resends one image" if self._frozen else ""
+        return self._concern
 
     def follow_publishers(self) -> None:
         super().follow_publishers()
@@ -127,7 +128,10 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
 
     def _publish(self, estimates: list[Estimate]) -> None:
         if estimates:
-            self._frozen = any(estimate.status is Status.FROZEN for estimate in estimates)
+            faults = (fault_of_source(estimate.status) for estimate in estimates)
+            self._concern = next(filter(None, faults), "")
+            if self._concern:
+                self.get_logger().warning(self._concern, throttle_duration_sec=60.0)
         for estimate in estimates:
             if estimate.status is not Status.FACE_LOST:
                 self._due_ns = estimate.stamp_ns + NS_PER_S

@@ -14,6 +14,7 @@ from prism_ros.face.config import FaceConfig
 from prism_ros.offline.elapsed_time import ElapsedTime
 from prism_ros.offline.estimators import Live, Windowed
 from prism_ros.offline.results import Result, TimedEstimate
+from prism_ros.offline.summary import fault_of_source
 from prism_ros.published.methods import WINDOW_METHODS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
@@ -80,7 +81,8 @@ class Analysis:
             raise InputError(_why_no_face(elapsed.frame_count, brightest, recording.warnings))
         if saw_face and not saw_colour:
             raise InputError("PRISM needs colour, and every face here is grey: use a colour camera")
-        warnings = [*recording.warnings, *_stamp_warnings(elapsed)]
+        faults = sorted({fault_of_source(estimate.status) for estimate in estimates} - {""})
+        warnings = [*recording.warnings, *_stamp_warnings(elapsed), *faults]
         if round(elapsed.duration_s, 1) < estimator.window_s:
             too_short = (
                 f"is only {elapsed.duration_s:.1f} s long, too short for a full window of "

@@ -24,7 +24,11 @@ _ADVICE = {
     Status.FLICKER: "the light flickers; use steady light",
     Status.NO_COLOUR: "the image is grey, and PRISM needs colour",
     Status.COMPRESSED: "the video's key frames beat like a pulse; compress less or space them out",
-    Status.FROZEN: "the picture is frozen although its stamps go on; restart the camera",
+    Status.FROZEN: "the picture is frozen, or the same few keep coming; restart the camera",
+    Status.UNEVEN_STAMPS: (
+        "the stamps are uneven, as when frames are stamped on arrival behind a link that stalls; "
+        "stamp them at the camera, or lighten the link"
+    ),
     Status.IRREGULAR: "the beats are uneven; check the pulse by hand. This is no diagnosis",
 }
 
@@ -32,6 +36,11 @@ _ADVICE = {
 def advice(status: Status) -> str:
     """What a status means and what to do about it; empty if there is nothing to say."""
     return _ADVICE.get(status, "")
+
+
+def fault_of_source(status: Status) -> str:
+    """A warning, if the status blames the camera or its link rather than the scene."""
+    return advice(status) if status in (Status.FROZEN, Status.UNEVEN_STAMPS) else ""
 
 
 def status_name(status: Status) -> str:

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from prism_ros.published.paper import PaperConfig, paper
-from prism_ros.published.windows import MAX_GAP_S, estimate_windows
-from prism_ros.pulse.monitor import LOST_AFTER_NS, MAX_FACES, MAX_REORDER_NS, MIN_INTERVAL_NS
+from prism_ros.published.windows import MAX_GAP_S, MIN_INTERVAL_NS, estimate_windows
+from prism_ros.pulse.monitor import LOST_AFTER_NS, MAX_FACES, MAX_REORDER_NS
 from prism_ros.pulse.result import Estimate, Parameters, Status
 from prism_ros.trace import NO_COLOUR, NS_PER_S, FaceSample, Rgb, TraceFrame
 

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from prism_ros.pulse.monitor import MAX_REORDER_NS, MIN_INTERVAL_NS
+from prism_ros.pulse.monitor import MAX_REORDER_NS
 from prism_ros.pulse.result import Estimate, Parameters, Status
 from prism_ros.trace import NS_PER_S
 
+MIN_INTERVAL_NS = NS_PER_S // 1000  # closer stamps are one exposure, sent twice
 MAX_GAP_S = 1.0  # longer gaps are not interpolated over
 MIN_COVERED = 0.8  # share of a window that must be seen; the face is often found a little late
 MIN_FPS = 6.0  # twice 180 bpm

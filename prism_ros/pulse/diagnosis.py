@@ -20,10 +20,12 @@ SMALL_FACE_PX = 60.0
 FAST_WIDTHS_PER_S = 0.3
 
 
-def obstacle(window: Window, unchanged_s: float) -> Status | None:
+def obstacle(window: Window) -> Status | None:
     """What rules out any guess, if something does."""
-    if unchanged_s >= FROZEN_S:
+    if window.frozen_s >= FROZEN_S:
         return _exposure(window) or Status.FROZEN
+    if window.uneven_stamps:
+        return Status.UNEVEN_STAMPS
     if window.length_s >= 2 and window.frame_rate_hz < MIN_FRAME_RATE_HZ:
         return Status.LOW_FRAME_RATE
     # With no box, the channels may have been scaled alike: only equal ones are surely grey.

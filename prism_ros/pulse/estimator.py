@@ -32,7 +32,7 @@ class FaceEstimator:
         self.last_seen_ns = 0
         self._config = config
         self._box = NO_BOX
-        self._history = History(config.window_s + 1)
+        self._history = History(config.window_s)
         self._parameters: Parameters | None = None
         self._full_windows = 0
         self._resumed_ns = -inf
@@ -51,7 +51,7 @@ class FaceEstimator:
         self._resumed_ns = stamp_ns
 
     def estimate(self, end_ns: int, min_confidence: float) -> Estimate:
-        window = self._history.window(end_ns, self._config.window_s)
+        window = self._history.window(end_ns)
         # A face first seen a few frames late has a full window all the same.
         full = window.length_s > self._config.window_s - 0.5
         self._full_windows += full
@@ -59,8 +59,7 @@ class FaceEstimator:
         blank = Estimate(
             end_ns, self.face_id, Status.WARMING_UP, window_s=window.length_s, box=self._box
         )
-        unchanged_s = (self.last_seen_ns - self._history.changed_ns) / NS_PER_S
-        obstacle = diagnosis.obstacle(window, unchanged_s)
+        obstacle = diagnosis.obstacle(window)
         if obstacle or window.seen_s < 2 * SLOWEST_BEAT_S:
             self._forget_rate()
             return replace(blank, status=obstacle or (Status.LOW_QUALITY if full else blank.status))

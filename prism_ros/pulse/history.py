@@ -7,11 +7,12 @@ from itertools import chain
 
 import numpy as np
 
-from prism_ros.trace import MAX_PATCHES, NO_COLOUR, NS_PER_S, FaceSample, Rgb
+from prism_ros.pulse.frame_log import FrameLog
+from prism_ros.trace import MAX_PATCHES, NS_PER_S, FaceSample, Rgb
 
 RATE_HZ = 30  # of every window, so that lambda means the same at any frame rate
 MAX_BRIDGED_S = 0.35  # a longer gap can hide a whole fast beat
-MIN_SPACING_NS = NS_PER_S // 125  # bounds memory, whatever the camera's speed
+SPARE_S = 1.0  # kept before a window, since mended stamps may move the next one back
 MAX_MAGNITUDE = 1e6  # above any colour or pixel position, and far from overflow
 MIN_KNOWN_SHARE = 0.8  # of a window, for an optional column to count
 
@@ -32,6 +33,8 @@ class Window:
     cells: np.ndarray  # (n, c, 3) the patches that are in view at all; NaN while they are not
     jolts: np.ndarray  # (n,) how abruptly most cells change, each in its own way; 0 with no cells
     frame_rate_hz: float
+    frozen_s: float  # for which the frames have shown nothing new
+    uneven_stamps: bool  # they bunch, and the times of capture cannot be recovered
 
     @property
     def length_s(self) -> float:
@@ -43,27 +46,28 @@ class Window:
 
 
 class History:
-    """Keeps the last `length_s` of samples as they came, but for repeats of one picture."""
+    """Keeps the samples of the last window, but for repeats of a picture."""
 
     def __init__(self, length_s: float) -> None:
-        self.changed_ns = 0  # the stamp of the latest sample that was no repeat
         self._length_s = length_s
+        self._log = FrameLog()
         self._rows = np.empty((0, _CELLS))
+        self._numbers: list[int] = []  # of the rows' frames, in the log
         self._new_rows: list[tuple[float, ...]] = []
         self._first_ns: int | None = None
-        self._last_rgb = NO_COLOUR
+        self._last_s = 0.0
 
     def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
         if self._first_ns is None:
             self._first_ns = stamp_ns
-        elif stamp_ns - self.changed_ns < MIN_SPACING_NS or tuple(sample.rgb) == self._last_rgb:
+        self._last_s = (stamp_ns - self._first_ns) / NS_PER_S
+        if not self._log.add(self._last_s, sample):
             return
-        red, green, blue = sample.rgb
-        self.changed_ns, self._last_rgb = stamp_ns, (red, green, blue)
+        self._numbers.append(self._log.count - 1)
         box = sample.box
         self._new_rows.append(
             (
-                (stamp_ns - self._first_ns) / NS_PER_S,
+                self._last_s,
                 *sample.rgb,
                 *background,
                 *(box.center_x, box.center_y, box.width, box.roll_rad),
@@ -72,21 +76,29 @@ class History:
             )
         )
 
-    def window(self, end_ns: int, length_s: float) -> Window:
-        """The `length_s` before `end_ns`, or as much of it as the face has been there."""
+    def window(self, end_ns: int) -> Window:
+        """The window before `end_ns`, or as much of it as the face has been there."""
         assert self._first_ns is not None
         self._store_new_rows()
         end_s = (end_ns - self._first_ns) / NS_PER_S
-        count = max(1, round(min(length_s, end_s) * RATE_HZ))
+        times_s = self._rows[:, _TIME]
+        delays_s = self._log.delays_s(end_s - self._length_s)
+        if delays_s is not None and delays_s.any():
+            times_s = times_s - delays_s.take(
+                np.subtract(self._numbers, self._log.count - len(delays_s)), mode="clip"
+            )
+            end_s = min(end_s, self._last_s + 1 / RATE_HZ) - delays_s[-1]
+        count = max(1, round(min(self._length_s, end_s - min(times_s[0], 0)) * RATE_HZ))
         # Two points per sample, so that no frame of a 60 fps camera goes unused.
         points_s = end_s - (np.arange(2 * count, 0, -1) + 0.5) / (2 * RATE_HZ)
-        start = max(0, int(np.searchsorted(self._rows[:, _TIME], points_s[0])) - 1)
-        rows = _fill_unknown(self._rows[start:, :_CELLS])
-        t_s = rows[:, _TIME]
+        start = max(0, int(np.searchsorted(times_s, points_s[0])) - 1)
+        rows, t_s = _fill_unknown(self._rows[start:, :_CELLS]), times_s[start:]
         if not np.isnan(rows[0, _ROLL]):
             rows[:, _ROLL] = np.unwrap(rows[:, _ROLL])
         cells = self._rows[start:, _CELLS:].reshape(len(rows), -1, 3)
         cells = cells[:, (cells[..., 1] > 0).any(axis=0)].astype(np.float32)
+
+        self._forget_before(times_s, points_s[0] - SPARE_S)
 
         position = np.interp(points_s, t_s, np.arange(len(t_s)))
         even = _resampled(rows, position)
@@ -103,14 +115,19 @@ class History:
             cells=_resampled(cells, position),
             jolts=_resampled(_jolts(cells), position),
             frame_rate_hz=1 / max(float(steady_s.mean()), 1e-3),
+            frozen_s=self._last_s - self._log.changed_s,
+            uneven_stamps=delays_s is None,
         )
+
+    def _forget_before(self, times_s: np.ndarray, start_s: float) -> None:
+        count = max(int(np.searchsorted(times_s, start_s)) - 1, 0)  # one marks where a gap began
+        self._rows, self._numbers = self._rows[count:], self._numbers[count:]
 
     def _store_new_rows(self) -> None:
         if not self._new_rows:
             return
         width = max(self._rows.shape[1], *map(len, self._new_rows))
-        start = np.searchsorted(self._rows[:, _TIME], self._new_rows[-1][_TIME] - self._length_s)
-        old = self._rows[max(start - 1, 0) :]  # one more, which marks where a gap began
+        old = self._rows
         self._rows = np.full((len(old) + len(self._new_rows), width), np.nan)
         self._rows[: len(old), : old.shape[1]] = old
         new = self._rows[len(old) :]

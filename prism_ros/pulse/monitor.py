@@ -16,7 +16,6 @@ MAX_FACES = 64  # further faces wait for a free place, so that no input can exha
 LOST_AFTER_NS = 3 * NS_PER_S // 2  # outlasts a hand passing over the face
 RESUMED_WITHIN_NS = 5 * NS_PER_S  # a lost face that is back by then keeps what was seen of it
 MAX_REORDER_NS = NS_PER_S // 2  # a stamp further back than this means that the clock jumped
-MIN_INTERVAL_NS = NS_PER_S // 1000  # closer stamps are one exposure, sent twice
 
 
 class PulseMonitor:
@@ -48,7 +47,7 @@ class PulseMonitor:
         estimates: list[Estimate] = []
         if self._last_ns is not None:
             step_ns = now_ns - self._last_ns
-            if abs(step_ns) < MIN_INTERVAL_NS or -MAX_REORDER_NS <= step_ns < 0:
+            if -MAX_REORDER_NS <= step_ns <= 0:
                 return []
             if 0 < step_ns <= LOST_AFTER_NS:
                 self._intervals_ns.append(step_ns)

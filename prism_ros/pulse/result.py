@@ -29,6 +29,7 @@ class Status(IntEnum):
     FROZEN = 12
     COMPRESSED = 13
     IRREGULAR = 14
+    UNEVEN_STAMPS = 15
 
 
 @dataclass(frozen=True)

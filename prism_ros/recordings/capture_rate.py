@@ -11,7 +11,6 @@ from pathlib import Path
 from prism_ros.errors import InputError
 
 _ANDROID_RATE = "com.android.capture.fps"
-_APPLE_INTENT = "com.apple.quicktime.full-frame-rate-playback-intent"  # 0 asks for slow playback
 # A key, the type "characters", and their number: GoPro's metadata format (GPMF).
 _GOPRO_RATE = re.compile(rb"RATEc...(\d+_\d+(?:SEC|MIN)|(?:[2-9]|\d\d+)X|AUTO)", re.DOTALL)
 _GOPRO_BOXES = (b"moov", b"udta", b"GPMF")
@@ -33,12 +32,6 @@ def capture_fps(
     stated_fps = _number(tags.get(_ANDROID_RATE, ""))
     if stated_fps:
         return _by_android(stated_fps, played_fps(), has_sound)
-    # An iPhone's original keeps its true stamps. An exported copy is slowed, in part or whole.
-    if tags.get(_APPLE_INTENT) == "0" and played_fps() < _HIGH_SPEED_FPS:
-        return 0.0, (
-            "may be slow motion, by Apple's tag, but states no capture rate; if it plays slowed, "
-            "its rates are wrong: use the unedited original"
-        )
     # Ordinary videos carry the last time-lapse setting too, but they have sound.
     if not has_sound and (setting := _gopro_rate(path)):
         raise InputError(

@@ -11,8 +11,14 @@ from typing import Literal
 
 from prism_ros.errors import InputError
 from prism_ros.recordings.naming import errors_name
-from prism_ros.recordings.pairing import TABLE_SUFFIXES, is_bag_folder, is_footage, pair
-from prism_ros.recordings.reference_csv import columns_of
+from prism_ros.recordings.pairing import (
+    TABLE_SUFFIXES,
+    is_bag_folder,
+    is_footage,
+    may_be_reference,
+    pair,
+)
+from prism_ros.recordings.reference_columns import columns_of
 
 Layout = Literal["csv", "paired", "ubfc-1", "ubfc-2", "pure"]
 
@@ -126,10 +132,10 @@ def _in_folder(folder: Path, files: list[str], wanted: Path | None = None) -> It
 
 def _paired_entries(paths: list[Path], wanted: Path | None) -> Iterator[Entry]:
     """A folder's videos and bags. One with no reference counts if others have one, or if named."""
-    tables = [path for path in paths if path.suffix.lower() in TABLE_SUFFIXES]
+    tables = list(filter(may_be_reference, paths))
     references = pair([path for path in paths if is_footage(path)], tables)
     for bag in filter(Path.is_dir, references):  # its reference may lie inside it
-        inside = [path for path in bag.glob("[!.]*") if path.suffix.lower() in TABLE_SUFFIXES]
+        inside = filter(may_be_reference, bag.glob("[!.]*"))
         references[bag] = pair([bag], sorted(inside))[bag] or references[bag]
     any_reference = any(references.values()) or any(columns_of(t) & {"ppg", "hr"} for t in tables)
     for media, found in references.items():

@@ -5,24 +5,18 @@ from __future__ import annotations
 import glob
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from datetime import datetime, timezone
+from collections.abc import Sequence
 from itertools import pairwise, takewhile
 from pathlib import Path
-from statistics import median_low
 
 from prism_ros.errors import InputError
+from prism_ros.recordings.name_times import times_in_names, usual_step
 from prism_ros.trace import NS_PER_S
 
 _SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".ppm", ".webp"}
 _PRINTF = re.compile(r"%\d*d")
 _DIGITS = re.compile(r"\d+", re.ASCII)
-_DATE = re.compile(r"(20\d\d)\D?(\d\d)\D?(\d\d)\D(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d{3,9})", re.ASCII)
-_SECONDS = re.compile(r"(\d+)\.(\d{2,9})\d*", re.ASCII)
-_UNIX_SECONDS_AND_NANOSECONDS = re.compile(r"(?<!\d)(\d{10})[-_](\d{9})(?!\d)", re.ASCII)
-_PERIOD_NS = (4_000_000, 250_000_000)  # 250 to 4 fps; no two units fit this range at once
-_UNIX_MS = (10**11, 10**13)  # smaller milliseconds could be frame numbers with a stride
+_NUMBER = re.compile(r"\d+(?:\.\d+)?", re.ASCII)
 
 
 def is_image(path: Path) -> bool:
@@ -62,13 +56,16 @@ def _common_start(names: list[str]) -> str:
 def timed_files(files: Sequence[Path], fps: float, warnings: list[str]) -> list[tuple[int, Path]]:
     """Each file's stamp in nanoseconds, in order. `fps`, unless 0, overrules stamps in names."""
     files = sorted(_one_series(files, warnings), key=_numbers)
-    stamps_ns = next(filter(_is_camera_clock, _readings([file.stem for file in files])), None)
-    if stamps_ns and not fps:
-        return sorted(zip(stamps_ns, files, strict=True))
+    stamps_ns = times_in_names([file.stem for file in files])
+    if stamps_ns:
+        timed = sorted(zip(stamps_ns, files, strict=True))
+        if not fps:
+            return timed
+        stamps_ns, files = sorted(stamps_ns), [file for _, file in timed]
     counts = stamps_ns or _frame_numbers(files)
     if not fps:
         raise InputError("holds numbered images with no time stamps; state their rate with --fps")
-    stride = _usual_step(counts)
+    stride = usual_step(counts)
     if stride > 1 and not stamps_ns:
         warnings.append(f"the images' numbers rise by {stride}; they were read at {fps:g} a second")
     # By number and not by place, so that a missing image leaves a gap.
@@ -80,7 +77,7 @@ def _one_series(files: Sequence[Path], warnings: list[str]) -> list[Path]:
     """The files whose names differ in their numbers alone."""
     by_pattern = defaultdict(list)
     for file in files:
-        by_pattern[_DIGITS.sub("*", file.stem) + file.suffix.lower()].append(file)
+        by_pattern[_NUMBER.sub("*", file.stem) + file.suffix.lower()].append(file)
     series = {pattern: found for pattern, found in sorted(by_pattern.items()) if len(found) > 1}
     if not series:
         raise InputError("holds no series of numbered or stamped images")
@@ -106,36 +103,3 @@ def _frame_numbers(files: list[Path]) -> Sequence[int]:
         f"the names from {files[0].name} to {files[-1].name} do not count up in one series; "
         "give one camera's images as a quoted pattern"
     )
-
-
-def _readings(stems: list[str]) -> Iterator[list[int]]:
-    """Each way to read all the names as times, in nanoseconds."""
-    if len(dates := [m for stem in stems if (m := _DATE.search(stem))]) == len(stems):
-        with suppress(ValueError):
-            yield [_unix_s(date) * NS_PER_S + _fraction_ns(date[7]) for date in dates]
-    for form in (_SECONDS, _UNIX_SECONDS_AND_NANOSECONDS):
-        if len(found := [m for stem in stems if (m := form.search(stem))]) == len(stems):
-            yield [int(match[1]) * NS_PER_S + _fraction_ns(match[2]) for match in found]
-    for column in zip(*(map(int, _DIGITS.findall(stem)) for stem in stems), strict=True):
-        is_unix_ms = _UNIX_MS[0] < column[0] < _UNIX_MS[1]
-        for unit_ns in (1, 1000, 10**6) if is_unix_ms else (1, 1000):
-            yield [value * unit_ns for value in column]
-
-
-def _unix_s(date: re.Match[str]) -> int:
-    year, month, day, hour, minute, second = map(int, date.groups()[:6])
-    return int(datetime(year, month, day, hour, minute, second, tzinfo=timezone.utc).timestamp())
-
-
-def _fraction_ns(digits: str) -> int:
-    return int(digits.ljust(9, "0"))
-
-
-def _is_camera_clock(stamps_ns: list[int]) -> bool:
-    """Not so for two cameras' files in one folder: sorted by name, their times start again."""
-    rising = all(before < after for before, after in pairwise(stamps_ns))
-    return rising and _PERIOD_NS[0] <= _usual_step(stamps_ns) <= _PERIOD_NS[1]
-
-
-def _usual_step(values: Sequence[int]) -> int:
-    return median_low(after - before for before, after in pairwise(values))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from prism_ros.recordings.reference_csv import columns_of
+from prism_ros.recordings.reference_columns import columns_of, has_sensor_header
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 _VIDEO_SUFFIXES = {".avi", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".ts", ".webm"}
@@ -28,6 +28,12 @@ def is_bag_folder(path: Path) -> bool:
 
 def is_footage(path: Path) -> bool:
     return path.suffix.lower() in _VIDEO_SUFFIXES | _BAG_SUFFIXES or is_bag_folder(path)
+
+
+def may_be_reference(path: Path) -> bool:
+    """Some straps' apps save .txt, which counts only if it has a sensor's header."""
+    suffix = path.suffix.lower()
+    return suffix in TABLE_SUFFIXES or (suffix == ".txt" and has_sensor_header(path))
 
 
 def pair(footage: list[Path], tables: list[Path]) -> dict[Path, list[Path]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -15,45 +16,27 @@ from prism_ros.errors import InputError
 from prism_ros.recordings.kinds import read_start, refuse_stub
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.reference import Reference
-from prism_ros.recordings.table import MAX_BYTES, MAX_TITLE_LINES, read_table, text_encoding
+from prism_ros.recordings.reference_columns import chosen_headings, columns_of, words_of
+from prism_ros.recordings.table import MAX_BYTES, read_table, text_encoding
 from prism_ros.trace import NS_PER_S
 
-_HEADINGS = {
-    "t": ("t", "time", "timestamp", "stamp", "elapsed", "elapsed time", "date time", "datetime"),
-    "ppg": ("ppg", "pleth", "bvp", "wave", "waveform", "pulse wave"),
-    "hr": ("hr", "heart rate", "heartrate", "pr", "pulse", "pulse rate", "pulserate", "bpm"),
-}
-_NAMES = {heading: name for name, headings in _HEADINGS.items() for heading in headings}
 _LONGEST_STEP_S = {"ppg": 0.15, "hr": 5.0}
 _HIGHEST_BPM = 250  # oximeters write 255 or 65535 for no reading
 _UNIX_S = 1e9  # no other clock is this far on
+# Any other date than an ISO one is passed over, since 3/5 may be in March or in May.
+_OTHER_DATE = (
+    r"\d{1,4}[-./]\d\d?[-./]\d{2,4}|[A-Z][a-z]{2,8} \d\d?,? \d{4}|\d\d? [A-Z][a-z]{2,8} \d{4}"
+)
 _CLOCK = re.compile(
-    r"\b(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d(?:\.\d+)?)"  # a date, and the time
-    r"(?: ?([AaPp][Mm]))?(Z|[-+]\d\d:\d\d)?"  # the half of the day, or the zone
+    rf"\b(?:(\d{{4}}[-/]\d\d[-/]\d\d)[T ]|(?:{_OTHER_DATE}) |(?<=\")(?:{_OTHER_DATE}), )?"
+    r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)"
+    r"(?:\s?([AaPp][Mm]))?(?: ?(Z|UTC|[-+]\d\d:?\d\d))?"  # the half of the day, or the zone
+    rf"(?: (?:{_OTHER_DATE}))?"
 )
 _TICKS_PER_S = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _UNIT_OF_WORD = {unit: unit for unit in _TICKS_PER_S} | {"sec": "seconds"}
 _UNIT_OF_WORD |= dict(zip(("s", "ms", "us", "ns"), _TICKS_PER_S, strict=True))
 _DAY_S = 86_400
-
-
-def columns_of(path: Path) -> set[str]:
-    """What a table's header offers: ppg, hr, `colours` as in a trace, or `estimates` of ours."""
-    try:
-        with path.open("rb") as file:
-            start = file.read(65_536)
-    except OSError:
-        return set()
-    found = set()
-    for line in start.decode(text_encoding(start), "replace").splitlines()[: MAX_TITLE_LINES + 1]:
-        cells = re.split(r"[,;\t|]" if re.search(r"[,;\t|]", line) else " ", line)
-        words = {" ".join(_words(cell)) for cell in cells}
-        if words >= {"r", "g", "b"} or words >= {"red", "green", "blue"}:
-            return {"colours"}
-        if "raw bpm" in words:
-            return {"estimates"}
-        found |= {name for name in map(_column_name, cells) if name in ("ppg", "hr")}
-    return found
 
 
 def read_reference_csv(
@@ -78,29 +61,18 @@ def read_reference_csv(
 
 def _read(path: Path, kind: str) -> tuple[np.ndarray, np.ndarray, str]:
     """The timed rows' times and values, and the time's heading."""
+    chosen = chosen_headings(path, kind)
+    units = {*_UNIT_OF_WORD, "bpm"}
 
     def name_of(heading: str) -> str | None:
-        name = _column_name(heading)
-        return name if name in ("t", kind) else None
+        words = words_of(heading)
+        plain, _, unit = words.rpartition(" ")  # a row of units may follow the header
+        return chosen.get(words) or (chosen.get(plain) if unit in units else None)
 
     with _with_times_as_numbers(path) as numeric:
         table = read_table(numeric, name_of, ("t", kind))
     timed = np.isfinite(table.columns["t"])
     return table.columns["t"][timed], table.columns[kind][timed], table.headings["t"]
-
-
-def _column_name(heading: str) -> str | None:
-    """The column that a heading such as `Time (s)`, `t_ms` or `Pulse Rate(bpm)` stands for."""
-    words = _words(heading)
-    name = _NAMES.get(" ".join(words))
-    if name or len(words) < 2:
-        return name
-    name = _NAMES.get(" ".join(words[:-1]))
-    return name if (name == "t" and words[-1] in _UNIT_OF_WORD) or words[-1] == "bpm" else None
-
-
-def _words(heading: str) -> list[str]:
-    return re.findall(r"[^\W_]+", heading.lower())
 
 
 @contextmanager
@@ -122,7 +94,8 @@ def _clock_s(match: re.Match[str]) -> str:
     hour = int(hours) % 12 + 12 * (half.lower() == "pm") if half else int(hours)
     if not date:
         return repr(3600 * hour + 60 * int(minutes) + float(seconds))
-    start = f"{date}T{hour:02}:{minutes}{(zone or '').replace('Z', '+00:00')}"
+    offset = re.sub(r"(\d\d):?(\d\d)", r"\1:\2", "+0000" if zone in ("Z", "UTC") else zone or "")
+    start = f"{date.replace('/', '-')}T{hour:02}:{minutes}{offset}"
     try:
         return repr(datetime.fromisoformat(start).timestamp() + float(seconds))
     except (ValueError, OverflowError, OSError):
@@ -135,7 +108,7 @@ def _seconds(times: np.ndarray, heading: str, kind: str, notes: list[str]) -> np
     if not steps.any():
         raise InputError(f"column {heading!r} never advances; save it in seconds, with all digits")
     step = float(np.median(steps[steps > 0]))
-    named = _UNIT_OF_WORD.get(_words(heading)[-1])
+    named = _UNIT_OF_WORD.get(words_of(heading).split()[-1])
     fitting = [unit for unit in _TICKS_PER_S if step / _TICKS_PER_S[unit] <= _LONGEST_STEP_S[kind]]
     counts_rows = kind == "ppg" and step == 1
     unit = named or (fitting[0] if fitting and not counts_rows else None)
@@ -153,7 +126,10 @@ def _seconds(times: np.ndarray, heading: str, kind: str, notes: list[str]) -> np
 def _aligned(t_s: np.ndarray, first_s: float, length_s: float, notes: list[str]) -> np.ndarray:
     """Seconds since the first frame, from times on the recording's clock or counted from it."""
     start_s, end_s = t_s.min(), t_s.max()
-    for origin_s in (first_s, 0.0) if first_s > length_s else (0.0,):
+    origins_s = [first_s, 0.0] if first_s > length_s else [0.0]
+    if _UNIX_S < first_s < 4 * _UNIX_S:  # a sensor may give only the local time of day
+        origins_s.append((first_s + time.localtime(first_s).tm_gmtoff) % _DAY_S)
+    for origin_s in origins_s:
         if start_s < origin_s + length_s and end_s > origin_s:
             return t_s - origin_s
     if min(first_s, start_s) > _UNIX_S:

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import Path
-from statistics import fmean, median_low
 
 import av
 import av.container
+import numpy as np
 
 from prism_ros.errors import InputError
 from prism_ros.images.frame import Frame
@@ -21,6 +21,7 @@ from prism_ros.recordings.capture_rate import capture_fps
 from prism_ros.recordings.kinds import read_start
 from prism_ros.recordings.naming import errors_name
 from prism_ros.timeline import mend_stamps
+from prism_ros.timeline.stated_rate import stretch_to, usual_fps
 from prism_ros.trace import NS_PER_S
 
 # FFmpeg's own numbers (libavformat/avformat.h), which PyAV passes through.
@@ -29,6 +30,7 @@ _COVER_ART = 0x400
 
 _MATROSKA_SEGMENT = b"\x18\x53\x80\x67\x01"  # its id, and the mark of a size in seven bytes
 _RATE_PACKETS = 120  # looked at to find the rate that a video plays at
+_MOST_PACKETS = 100_000  # the same, where the user has stated the true rate
 _DAMAGED = "the video is cut off or damaged; what is readable was read"
 
 
@@ -83,14 +85,13 @@ class Video:
         assert isinstance(stream, av.VideoStream) and stream.time_base
         stream.codec_context.thread_count = 1  # more threads use more CPU in all
         pictures = enumerate(self._pictures(container, stream))
-        # Stretching the stamps, unlike counting frames, keeps the gaps that lost frames left.
-        played_fps = self._played_fps() if self._fps and not self._bare else 0.0
-        if self._fps and not played_fps:
+        stretch = stretch_to(self._stamps_s(), self._fps) if self._fps and not self._bare else None
+        if self._fps and stretch is None:
             for index, picture in pictures:
                 if picture is not None:
                     yield round(index * NS_PER_S / self._fps), picture
             return
-        tick_ns = NS_PER_S * stream.time_base * Fraction(played_fps / self._fps if self._fps else 1)
+        tick_ns = NS_PER_S * stream.time_base * Fraction(stretch or 1)
         # AVI stores frames in decoding order, so its made-up pts are shuffled around B-frames.
         by_dts = container.format.name == "avi"
         tick = step = 0
@@ -130,17 +131,18 @@ class Video:
 
     def _played_fps(self) -> float:
         """The usual rate by the first stamps, which a header need not match; 0 for none."""
-        ticks = set()
+        return usual_fps(self._stamps_s(_RATE_PACKETS))
+
+    def _stamps_s(self, most: int = _MOST_PACKETS) -> np.ndarray:
+        """The sorted stamps (n,) of the first packets."""
+        ticks = []
         with _open(self.path) as container, suppress(av.FFmpegError):
             stream = container.streams[self._index]
             tick_s, by_dts = float(stream.time_base or 0), container.format.name == "avi"
-            for packet in islice(container.demux(stream), _RATE_PACKETS):
-                ticks.add(packet.dts if by_dts else packet.pts)
-        steps = [b - a for a, b in pairwise(sorted(tick for tick in ticks if tick is not None))]
-        if not steps:
-            return 0.0
-        usual = median_low(steps)
-        return 1 / (tick_s * fmean(step for step in steps if usual / 2 < step < 1.5 * usual))
+            for packet in islice(container.demux(stream), most):
+                if packet.size:
+                    ticks.append(packet.dts if by_dts else packet.pts)
+        return np.sort([tick for tick in ticks if tick is not None]) * tick_s
 
 
 def read_video(path: str | os.PathLike[str], track: str | None = None, fps: float = 0.0) -> Video:

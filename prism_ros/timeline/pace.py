@@ -11,6 +11,7 @@ from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
+from prism_ros.timeline.camera_rates import is_ordinary
 from prism_ros.trace import NS_PER_S
 
 TOLERANCE = 0.03  # 5 bpm at a heart rate of 170
@@ -41,6 +42,7 @@ class Verdict(Enum):
 class _Point(NamedTuple):
     lag_ns: int
     arrival_ns: int
+    number: int  # of the frame
 
 
 class PaceCheck:
@@ -54,12 +56,12 @@ class PaceCheck:
         self._agreed_lags_ns: deque[int] = deque(maxlen=_AGREED_BINS)
         self._least: _Point | None = None  # of the bin that is being filled
         self._bin_start_ns = 0
-        self._last = _Point(0, 0)
+        self._last = _Point(0, 0, 0)
         self._shared_clock = live
         self._round_votes = 0
 
     def push(self, stamp_ns: int, arrival_ns: int) -> None:
-        point = _Point(arrival_ns - stamp_ns, arrival_ns)
+        point = _Point(arrival_ns - stamp_ns, arrival_ns, self._last.number + 1)
         last, self._last = self._last, point
         arrival_step_ns, lag_step_ns = arrival_ns - last.arrival_ns, point.lag_ns - last.lag_ns
         went_back = min(arrival_step_ns, arrival_step_ns - lag_step_ns) < -_BIN_NS  # either clock
@@ -100,8 +102,14 @@ class PaceCheck:
             self._round_votes += 1 if _is_round(self.pace) else -1
             self.verdict = self._cause(bins[-1])
 
+    def _arrival_fps(self) -> float:
+        first, last = self._bins[-_POINTS], self._bins[-1]
+        return (last.number - first.number) * NS_PER_S / max(last.arrival_ns - first.arrival_ns, 1)
+
     def _cause(self, point: _Point) -> Verdict:
-        camera_like = _CAMERA_PACES[0] <= self.pace <= _CAMERA_PACES[1]
+        # Stamps that gain on the present are a program's if no camera delivers frames so fast.
+        fed_fast = self.pace > 1 and not is_ordinary(self._arrival_fps()) and not self._live
+        camera_like = _CAMERA_PACES[0] <= self.pace <= _CAMERA_PACES[1] and not fed_fast
         chosen_speed = self._round_votes > 0
         if abs(point.lag_ns) > _DAY_NS and not self._shared_clock:
             dated = point.arrival_ns - point.lag_ns > _YEAR_2000_NS

@@ -87,6 +87,53 @@ def test_an_oximeters_export_is_put_on_the_recordings_clock(
     assert [note in warning for warning in warnings] == [True] * bool(note)
 
 
+# Each device's own header, and a row at second {s} with the rate {hr}.
+LOGS = {
+    "Polar Sensor Logger": (
+        "Phone timestamp;HR [bpm];HRV [ms]",
+        "2024-03-05T09:30:{s}.250;{hr};9,5",
+    ),
+    "Polar Flow": (
+        "Name,Start time,Average heart rate (bpm)\nA,09:30:00,70\nSample rate,Time,HR (bpm)",
+        ",00:00:{s},{hr}",
+    ),
+    "Viatom phone": ("Time,Oxygen Level,Pulse Rate,Motion", "22:10:{s} Mar 05 2024,97,{hr},0"),
+    "Viatom desktop": (
+        "Time,SpO2(%),Pulse Rate(bpm),Motion,SpO2 Reminder,PR Reminder,",
+        '"10:10:{s}PM Mar 5, 2024",97,{hr},0,0,0,',
+    ),
+    "date apart": ("Date,Time,SpO2(%),PR(bpm)", "3/5/2024,10:00:{s} PM,97,{hr}"),
+    "two times": ("Index,Timestamp,Date,Time,Pulse Rate", "1,17000000{s},3/5/24,9:30:{s},{hr}"),
+    "local date": ("Device clock;Max HR;heartRate", "05.03.2024 09:30:{s};190;{hr}"),
+    "quoted date": ("Logged time,BPM", '"3/5/2024, 9:30:{s} AM",{hr}'),
+    "zone": ("timestamp,heart_rate", "2024-03-05 09:30:{s} -0400,{hr}"),
+}
+
+
+@pytest.mark.parametrize(("header", "row"), LOGS.values(), ids=LOGS)
+def test_a_devices_log_is_read_as_it_was_saved(tmp_path, header, row):
+    rows = [row.format(s=f"{t:02}", hr=90 if 10 <= t < 20 else 60) for t in range(40)]
+    (tmp_path / "a.csv").write_text("\n".join([header, *rows]))
+    reference = read_reference_csv(tmp_path / "a.csv", 0, 30, [])
+    assert [true_rate_bpm(reference, end_s) for end_s in (10, 20, 30)] == [60, 90, 60]
+
+
+def test_a_time_of_day_is_matched_with_a_bags_stamps(tmp_path):
+    times = (datetime.fromtimestamp(UNIX_S + t) for t in range(-50, 40))
+    rows = [f"{time:%H:%M:%S},{90 if 60 <= n < 70 else 60}" for n, time in enumerate(times)]
+    (tmp_path / "a.csv").write_text("\n".join(["Time,Pulse", *rows]))
+    warnings = []
+    reference = read_reference_csv(tmp_path / "a.csv", UNIX_S * 10**9, 30, warnings)
+    assert [true_rate_bpm(reference, end_s) for end_s in (10, 20)] == [60, 90] and not warnings
+
+
+def test_a_straps_text_file_is_a_reference_but_a_note_is_not(tmp_path):
+    (tmp_path / "walk.mp4").touch()
+    (tmp_path / "walk.txt").write_text("This time the pulse was high\nat 12 or so")
+    (tmp_path / "H10_HR.txt").write_text("Phone timestamp;HR [bpm]\n2024-03-05T09:30:00;72")
+    assert [entry.reference.name for entry in find_entries([tmp_path])] == ["H10_HR.txt"]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

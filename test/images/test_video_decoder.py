@@ -143,3 +143,13 @@ def test_damaged_packets_raise_nothing_but_input_errors(name):
     decoder.flush()
     frames = [frame for stamp_ns, data in stream(name) for frame in decoder.decode(data, stamp_ns)]
     assert len(frames + decoder.flush()) == COUNT
+
+
+@pytest.mark.parametrize("name", ["h264", "h264 intra refresh", "h265"])
+@pytest.mark.parametrize(
+    "message", [b"\x05\xf0camera\x80", b"\x06\x09\x01\x80", b"\x01\x00\x80", b""]
+)
+def test_a_malformed_sei_unit_before_each_picture_costs_none(name, message):
+    sei = b"\0\0\0\1" + (b"\x4e\x01" if name == "h265" else b"\x06") + message
+    found = decode([(stamp_ns, sei + data) for stamp_ns, data in stream(name)])
+    assert len(found) == COUNT

@@ -1,6 +1,7 @@
 """Streams from servers on loopback."""
 
 import os
+import ssl
 import subprocess
 import time
 from contextlib import closing
@@ -167,6 +168,41 @@ def test_what_is_no_stream_is_refused_by_its_cause():
         with server as url, pytest.raises(InputError, match=cause) as caught:
             Camera(url.replace(PASSWORD, PASSWORD + change))
         assert PASSWORD not in str(caught.value)
+
+
+def self_signed(path, *options):
+    command = [
+        "openssl",
+        "req",
+        "-x509",
+        "-newkey",
+        "rsa:2048",
+        "-nodes",
+        "-days",
+        "2",
+        "-subj",
+        "/CN=camera",
+    ]
+    subprocess.run([*command, "-keyout", f"{path}.key", "-out", path, *options], check=True)
+    return str(path)
+
+
+@pytest.mark.parametrize("names", [[], ["-addext", "subjectAltName=IP:127.0.0.1"]], ids=len)
+def test_a_camera_with_its_own_certificate_is_read_only_when_that_is_given(tmp_path, names):
+    own, other = self_signed(tmp_path / "own.pem", *names), self_signed(tmp_path / "other.pem")
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(own, f"{own}.key")
+    with mjpeg_camera(tls=tls) as url:
+        for ca_file, cause in [
+            ("", "certificate is not trusted .*self.signed.*--ca-file"),
+            (other, "certificate is not trusted"),
+            (f"{own}.none", "is missing"),
+            (f"{own}.key", "holds no PEM certificate"),
+        ]:
+            with pytest.raises(InputError, match=cause):
+                Camera(url, ca_file)
+        with closing(Camera(url, own)) as camera:
+            assert numbers(take(camera, 3)) == [0, 1, 2]
 
 
 def test_a_webcam_is_asked_for_an_uncompressed_format(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import struct
 import numpy as np
 import pytest
 from support.command import CLIP_BPM, CLIP_FPS, assert_reads, clip, prism_estimate, write_trace_csv
+from support.links import arrivals
 from support.videos import remux, write_video
 
 from prism_ros import api
@@ -66,11 +67,11 @@ def test_a_sparse_time_lapse_is_refused(tmp_path):
     assert "time-lapse with too few" in prism_estimate(tagged(tmp_path, {ANDROID: "2"})).refusal
 
 
-@pytest.mark.parametrize(("intent", "fps", "warned"), [("0", 30, 1), ("0", 240, 0), ("1", 30, 0)])
-def test_apples_tag_warns_of_a_copy_that_may_be_slowed(tmp_path, intent, fps, warned):
+@pytest.mark.parametrize(("intent", "fps"), [("0", 30), ("0", 240), ("1", 30)])
+def test_apples_playback_tag_is_on_ordinary_videos_too_and_gives_no_warning(tmp_path, intent, fps):
     video = read_video(tagged(tmp_path, {APPLE: intent}, fps))
     assert frame_rate(video) == fps
-    assert ["may be slow motion" in warning for warning in video.warnings] == [True] * warned
+    assert video.warnings == []
 
 
 def as_gopro(path, setting):
@@ -100,6 +101,26 @@ def test_a_stated_rate_keeps_the_gaps_that_lost_frames_left(tmp_path, suffix):
     path = write_video(tmp_path / f"gaps{suffix}", cards(numbers=numbers))
     stamps_ns = [stamp_ns for stamp_ns, _ in read_video(path, fps=21)]
     np.testing.assert_allclose(stamps_ns, np.array(numbers) * 1e9 / 21, rtol=2e-3, atol=1e6)
+
+
+@pytest.mark.parametrize("link", [(2, 0.5, 1.5), (0.5, 0.4, 10), (1.5, 0.5, 1.5)])
+def test_a_stated_rate_counts_frames_that_were_stamped_on_arrival(tmp_path, link):
+    stamps_s = arrivals(np.arange(720) / 30, 30, *link)
+    path = write_video(tmp_path / "stalls.mkv", [(t_s, CARD) for t_s in stamps_s])
+    assert [round(ns * 30e-9, 3) for ns, _ in read_video(path, fps=30)] == list(range(720))
+
+
+def test_a_stalling_link_gives_the_true_rate_or_a_warning(tmp_path):
+    t_s, images = map(np.array, zip(*clip(), strict=True))
+    for kept in (t_s >= 0, t_s % 2 > 0.3):
+        stamps_s = arrivals(t_s[kept], CLIP_FPS, 2, 0.6, 2)
+        path = write_video(tmp_path / "stalls.mkv", zip(stamps_s, images[kept], strict=True))
+        result = api.estimate(path)
+        if kept.all():
+            assert_reads(result, CLIP_BPM)
+        else:
+            assert api.Status.OK not in {e.status for e in result.estimates}
+            assert "stamps are uneven" in result.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,22 @@ def test_stamps_in_the_names_time_the_images(tmp_path, name):
     assert read(tmp_path, fps=50) == ([n / 2 for n in NUMBERS], [])
 
 
+UNPADDED = {
+    "nanoseconds": lambda ns: f"image_raw_{ns // S}.{ns % S}.png",
+    "microseconds": lambda ns: f"{ns // S}_{ns % S // 1000}.png",
+    "milliseconds": lambda ns: f"{ns // S}.{ns % S // 10**6}.png",
+    "rounded": lambda ns: f"{round(ns / S, 3)}.png",
+    "no point on a whole second": lambda ns: f"{(ns - START_NS) / S:g}.png",
+}
+
+
+@pytest.mark.parametrize("name", UNPADDED.values(), ids=UNPADDED)
+def test_unpadded_times_are_read_in_the_way_that_gives_even_steps(tmp_path, name):
+    numbers = [n for n in range(40) if n != 8]
+    write_images(tmp_path, (name(at(n)) for n in numbers))
+    assert read(tmp_path) == read(tmp_path, fps=25) == (numbers, [])
+
+
 @pytest.mark.parametrize(
     "name",
     ["{}.png", "left{:04}.JPG", "20240102_101112_{:06}.tiff", "f ({}).bmp", "{}.ppm", "{}.webp"],

@@ -38,6 +38,7 @@ def message_of(kind, stamp_ns, data):
     [
         ("sensor_msgs", "CompressedImage", "image/compressed", "libx264"),
         ("ffmpeg_image_transport_msgs", "FFMPEGPacket", "image/ffmpeg", "libx265"),
+        ("ffmpeg_image_transport_msgs", "FFMPEGPacket", "image/compressed", "libx264"),  # an OAK
         ("foxglove_msgs", "CompressedVideo", "image/foxglove", "libx264"),
         ("foxglove_msgs", "CompressedImage", "image", "libx264"),
     ],

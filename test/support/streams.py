@@ -64,7 +64,7 @@ def muxed(format, codec, pix_fmt="yuv420p", step=1):
 
 
 @contextmanager
-def http_camera(parts, content_type="application/octet-stream", length=None):
+def http_camera(parts, content_type="application/octet-stream", length=None, tls=None):
     """Give a URL with a password. Each request gets `parts()`, one part per frame."""
     stopped = threading.Event()
 
@@ -89,16 +89,20 @@ def http_camera(parts, content_type="application/octet-stream", length=None):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+            server.handle_error = lambda *_: None  # a client that distrusts it hangs up
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:
-            yield f"http://medic:{PASSWORD}@127.0.0.1:{server.server_port}/video"
+            scheme = "https" if tls else "http"
+            yield f"{scheme}://medic:{PASSWORD}@127.0.0.1:{server.server_port}/video"
         finally:
             stopped.set()
             server.shutdown()
 
 
-def mjpeg_camera(parts=mjpeg):
-    return http_camera(parts, "multipart/x-mixed-replace; boundary=frame")
+def mjpeg_camera(parts=mjpeg, tls=None):
+    return http_camera(parts, "multipart/x-mixed-replace; boundary=frame", tls=tls)
 
 
 def wait_for(condition):
