@@ -42,7 +42,7 @@ def cached(name: str) -> list[Trial]:
     """One source's trials. They are made anew when the front end or the trials have changed."""
     here = Path(__file__)
     code = [
-        *sorted(Path(prism_ros.face.__file__).parent.glob("*.py")),
+        *sorted(Path(prism_ros.face.__file__).parent.rglob("*.py")),
         here,
         Path(lending.__file__),
     ]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from prism_ros.face.locator import HEIGHT_PER_WIDTH
+from prism_ros.face.finding.locator import HEIGHT_PER_WIDTH
+from prism_ros.face.following.track import FaceView
 from prism_ros.face.pipeline import FacePipeline
-from prism_ros.face.track import Track
 from prism_ros.face.warping import CHIP, affine
 from prism_ros.images.frame import Frame
 from prism_ros.trace import IDS_PER_RUN
@@ -37,32 +37,34 @@ def draw(frame: Frame, pipeline: FacePipeline, readings: Mapping[int, Reading]) 
     """Return the frame that `pipeline` last processed, annotated, as uint8 (h, w, 3) RGB."""
     step = math.ceil(max(frame.width, frame.height) / LONGEST_SIDE_PX)
     image = frame.picture(step).copy()
-    for track in reversed(pipeline.tracks):  # the largest face's panel ends on top
+    for view in reversed(pipeline.views):  # the largest face's panel ends on top
         # The last rate must not be pinned on whatever covers the face.
-        reading = readings.get(track.face_id, NO_READING)
+        reading = readings.get(view.face_id, NO_READING)
         colour = OK if math.isfinite(reading.bpm) else NOT_OK
-        if track.hidden:
+        if view.hidden:
             reading, colour = NO_READING._replace(status_name="hidden"), HIDDEN
         corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
-        corners = track.pose.center + track.pose.axis * (
+        corners = view.pose.center + view.pose.axis * (
             corners.real + 1j * HEIGHT_PER_WIDTH * corners.imag
         )
         outline = np.rint(np.column_stack([corners.real, corners.imag]) / step).astype(np.int32)
-        if not track.hidden:
-            _tint_skin(image, track, outline, step)
+        if not view.hidden:
+            _tint_skin(image, view, pipeline.samplers[view.face_id].colours.region, outline, step)
         cv2.polylines(image, [outline], True, colour, 2, cv2.LINE_AA)
-        _panel(_beside(image, outline), track.face_id, reading, colour)
+        _panel(_beside(image, outline), view.face_id, reading, colour)
     return image
 
 
-def _tint_skin(image: np.ndarray, track: Track, outline: np.ndarray, step: int) -> None:
+def _tint_skin(
+    image: np.ndarray, view: FaceView, weights: np.ndarray, outline: np.ndarray, step: int
+) -> None:
     (x0, y0), (x1, y1) = np.maximum([outline.min(axis=0), outline.max(axis=0)], 0)
     region = image[y0:y1, x0:x1]
     if region.size == 0:
         return
-    stride = track.pose.axis / CHIP.px_per_width / step
-    corner = track.pose.center / step - stride * CHIP.middle - complex(x0 + 0.5, y0 + 0.5)
-    share = cv2.warpAffine(0.22 * track.sampler.region, affine(stride, corner), region.shape[1::-1])
+    stride = view.pose.axis / CHIP.px_per_width / step
+    corner = view.pose.center / step - stride * CHIP.middle - complex(x0 + 0.5, y0 + 0.5)
+    share = cv2.warpAffine(0.22 * weights, affine(stride, corner), region.shape[1::-1])
     tint = np.tile(np.array(SKIN_TINT, np.uint8), (*share.shape, 1))
     region[:] = cv2.blendLinear(region, tint, 1 - share, share)
 

@@ -92,7 +92,7 @@ class FaceRoiNode(StreamNode[StampedFrame]):
             self.get_logger().warning(f"{self.input.source.topic}: {AWAITING_KEY_FRAME}")
         self._debug.follow_subscribers()
         self._positions.follow_subscribers(self.paused)
-        tracked = {track.face_id for track in self._pipeline.tracks}
+        tracked = {view.face_id for view in self._pipeline.views}
         self._readings.follow(self._debug.watched, self._positions.marking, tracked)
 
     def close(self, executor: Executor) -> None:

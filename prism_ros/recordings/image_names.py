@@ -9,8 +9,11 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 from pathlib import Path
 
+import numpy as np
+
 from prism_ros.errors import InputError
 from prism_ros.recordings.name_times import times_in_names, usual_step
+from prism_ros.timeline.stated_rate import usual_fps
 from prism_ros.trace import NS_PER_S
 
 _SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".ppm", ".webp"}
@@ -65,7 +68,9 @@ def timed_files(files: Sequence[Path], fps: float, warnings: list[str]) -> list[
     counts = stamps_ns or _frame_numbers(files)
     if not fps:
         raise InputError("holds numbered images with no time stamps; state their rate with --fps")
-    stride = usual_step(counts)
+    stride: float = usual_step(counts)
+    if stamps_ns:  # rounded times step by 33, 34 and 33 ms
+        stride = NS_PER_S / usual_fps((np.array(stamps_ns) - stamps_ns[0]) / NS_PER_S)
     if stride > 1 and not stamps_ns:
         warnings.append(f"the images' numbers rise by {stride}; they were read at {fps:g} a second")
     # By number and not by place, so that a missing image leaves a gap.

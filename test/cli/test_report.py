@@ -11,7 +11,7 @@ from support.command import ROOT, clip, prism_estimate, write_trace_csv
 from support.videos import write_video
 
 from prism_ros import api
-from prism_ros.face.yunet import YuNetDetector
+from prism_ros.face.finding.yunet import YuNetDetector
 from prism_ros.report import page
 
 MARKUP = "<script>alert(1)<&\"'>"

@@ -8,9 +8,9 @@ import pytest
 from scipy import signal
 from support.scenes import first_face, seconds, small_scene, trace_of
 
-from prism_ros.face.locator import USUAL_LANDMARKS
+from prism_ros.face.finding.locator import USUAL_LANDMARKS
 from prism_ros.face.pipeline import FacePipeline
-from prism_ros.face.skin import cell_grid, face_region, usable_skin
+from prism_ros.face.sampling.skin import cell_grid, face_region, usable_skin
 from prism_ros.face.warping import CHIP
 from prism_ros.pulse.colour import BLOOD
 from prism_ros.simulation.person import Person

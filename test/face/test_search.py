@@ -8,9 +8,9 @@ from support.scenes import sightings, small_scene, trace_of
 
 from prism_ros.errors import InputError
 from prism_ros.face.config import FaceConfig
+from prism_ros.face.finding.search import PIXELS_PER_S, SAVED_PIXELS
+from prism_ros.face.finding.yunet import YuNetDetector
 from prism_ros.face.pipeline import FacePipeline
-from prism_ros.face.search import PIXELS_PER_S, SAVED_PIXELS
-from prism_ros.face.yunet import YuNetDetector
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from scipy import signal
 from support.scenes import first_face, seconds, sightings, small_scene, trace_of
 
-from prism_ros.face import track
+from prism_ros.face.finding.yunet import YuNetDetector
+from prism_ros.face.following import track
 from prism_ros.face.pipeline import FacePipeline
-from prism_ros.face.yunet import YuNetDetector
 from prism_ros.images.decoding import from_rgb
 from prism_ros.simulation.person import Person
 
@@ -99,7 +99,7 @@ def test_even_a_correction_every_second_is_no_false_60_bpm(monkeypatch):
     pipeline, trace, places = FacePipeline(detector=JitteryDetector()), [], []
     for image in small_scene(Person(pulse=0)).frames(30):
         trace += trace_of([image], pipeline)
-        places.append(pipeline.tracks[0].pose.center.real)
+        places.append(pipeline.views[0].pose.center.real)
     assert np.std(places) > 3  # the sampled region does jump
     assert strongest_rhythm(np.log(first_face(trace, "rgb")[:, 1])) < 2e-4
     assert strongest_rhythm(first_face(trace, "box")[:, 0]) < 0.08 * np.std(places)
@@ -189,13 +189,12 @@ def test_a_cloth_drawn_across_the_face_does_not_take_the_track_with_it():
     assert math.dist(trace[-1].faces[0].box[:2], trace[0].faces[0].box[:2]) < 40
 
 
-def test_a_repeated_frame_leaves_the_pose_exactly_as_it_was():
+@pytest.mark.parametrize("count", [1, 2, 12])
+def test_pictures_that_come_again_give_exactly_the_same_colours(count):
     pipeline, images = FacePipeline(), list(small_scene(sway=0.3).frames(1))
-    trace_of(images, pipeline)
-    pose = pipeline.tracks[0].pose
-    trace = trace_of(((1 + i / 15, images[-1][1]) for i in range(60)), pipeline)
-    assert first_face(trace, "motion").tolist() == [0] * 60
-    assert pipeline.tracks[0].pose == pose
+    before = trace_of(images, pipeline)
+    trace = trace_of(((1 + i / 15, images[i % count - count][1]) for i in range(60)), pipeline)
+    assert {frame.faces[0].rgb for frame in trace} <= {frame.faces[0].rgb for frame in before}
 
 
 def test_a_face_that_fades_away_is_not_replaced_by_the_wall():
@@ -285,7 +284,7 @@ def test_memory_stays_flat_as_faces_come_and_go():
             gc.collect()
             held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert pipeline.tracks[0].face_id >= 100
+    assert pipeline.views[0].face_id >= 100
     assert held[1] - held[0] < 100_000  # one track holds more than twice this
 
 

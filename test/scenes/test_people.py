@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 import pytest
-from support.live import oks, run_frames
+from support.live import assert_reads, oks, run_frames
 from support.scenes import (
     assert_measured,
     assert_never_wrong,
@@ -237,9 +237,43 @@ def test_a_disturbed_camera_is_right_or_silent(conditions):
     assert_never_wrong(estimates, 72)
 
 
-def test_tracking_restarts_when_the_resolution_changes():
-    later = small_scene(width=400, height=300).frames(12)
+def test_a_face_goes_on_when_the_picture_changes_size():
+    sizes = [(160, 120), (240, 180), (320, 240), (240, 180), (320, 240)]
+    images = (
+        (t_s, cv2.resize(rgb, sizes[int(t_s / 4)], interpolation=cv2.INTER_AREA))
+        for t_s, rgb in small_scene(bpm=84, sway=0.02).frames(20)
+    )
+    estimates = run_frames(trace_of(images))
+    assert {e.face_id for e in estimates} == {1}
+    assert_reads(estimates, 84)
+
+
+def test_another_camera_of_another_size_gives_its_face_a_new_id():
+    later = small_scene(Person(110, "astronaut"), width=400, height=300).frames(12)
     images = [*small_scene().frames(3), *((t_s + 3, rgb) for t_s, rgb in later)]
     estimates = run_frames(trace_of(images))
     assert [e.status for e in estimates if e.face_id == 1][-1] is Status.FACE_LOST
-    assert_measured([e for e in estimates if e.face_id == 2], 72)
+    assert_measured([e for e in estimates if e.face_id == 2], 110)
+
+
+@pytest.mark.parametrize("count", [8, 15])
+def test_a_source_that_repeats_its_last_pictures_is_frozen(count):
+    seen = [rgb for _, rgb in small_scene(bpm=84).frames(8)]
+    images = enumerate(seen + seen[-count:] * (255 // count))
+    estimates = run_frames(trace_of((index / 15, rgb) for index, rgb in images))
+    assert_measured(estimates[:8], 84)
+    assert {e.status for e in estimates[8:]} == {Status.FROZEN}
+
+
+@pytest.mark.parametrize("pulse", [0, 0.004])
+def test_a_virtual_background_is_no_proof_of_steady_light(pulse):
+    room = next(small_scene(Person(present=False), noise=0).frames())[1]
+    sitter = next(small_scene(Person(pulse=0), noise=0).frames())[1]
+    is_person = (sitter != room).any(axis=2, keepdims=True)
+    scene = small_scene(Person(100, pulse=pulse), light=1.0 if pulse else blood_coloured_lamp)
+    images = ((t_s, np.where(is_person, rgb, room)) for t_s, rgb in scene.frames(20))
+    estimates = run_frames(trace_of(images))
+    if pulse:
+        assert_reads(estimates, 100)
+    else:
+        assert not oks(estimates) and estimates[-1].status is Status.FLICKER

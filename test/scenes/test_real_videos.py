@@ -1,6 +1,7 @@
 """Real recordings, as they are and turned, shrunk or swayed in memory."""
 
 import math
+from itertools import islice
 
 import av
 import cv2
@@ -77,3 +78,21 @@ def test_a_real_pulse_is_read_through_head_turns(shared_data):
     assert {e.face_id for e in estimates} == {1}
     assert len(errors) >= 40
     assert sum(error >= 5 for error in errors) <= 1
+
+
+def under_passing_lamps(path):
+    """Every few seconds another side is lit, in another tint."""
+    down, across = np.mgrid[-1:1:24j, -1:1:32j].astype(np.float32)
+    for stamp_ns, frame in islice(read_video(path), 0, 500, 2):
+        t_s, scale = stamp_ns / 1e9, 320 / max(frame.width, frame.height)
+        rgb = cv2.resize(frame.picture(), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        side = np.tanh(4 * (math.cos(t_s) * across + math.sin(t_s) * down))[..., None]
+        tint = np.float32([0.2, 0, -0.2]) * math.sin(0.6 * t_s) + 0.7 * math.sin(0.45 * t_s)
+        gains = cv2.resize(np.exp(side * tint - 0.25), rgb.shape[1::-1])
+        yield t_s, cv2.multiply(rgb, gains, dtype=cv2.CV_8U)
+
+
+@pytest.mark.parametrize("name", ["emotions", "expressions_2", "hands_on_face"])
+def test_a_person_who_passes_lamps_keeps_one_id(shared_data, name):
+    trace = trace_of(under_passing_lamps(next(shared_data.glob(f"clips/{name}.*"))))
+    assert [len(seen) > 0.85 * len(trace) for seen in sightings(trace).values()] == [True]

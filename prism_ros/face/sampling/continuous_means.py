@@ -21,8 +21,11 @@ class ContinuousMeans:
         """Return each region's colour, float32 (regions, 3), from float32 pixels (..., 3)."""
         self._excess *= math.exp(-elapsed_s / FORGET_S)
         means = self._means(pixels)
-        means += means * self._excess
-        return np.minimum(means, 255, out=means)
+        mended = means + means * self._excess
+        if mended.max() > 255:  # held at white, a colour would show nothing and seem frozen
+            self._excess[mended.max(axis=1) > 255] = 0
+            mended = np.minimum(means + means * self._excess, 255)
+        return mended
 
     def reweigh(self, weights: np.ndarray, before: np.ndarray, after: np.ndarray) -> None:
         """Change the weights. `before` and `after` are one frame's pixels, as each reads them."""

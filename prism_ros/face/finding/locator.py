@@ -8,8 +8,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from prism_ros.face.contrast import local_contrast
 from prism_ros.face.detection import Detection, Detector
-from prism_ros.face.template import local_contrast
 from prism_ros.face.warping import Grid, Pose, Viewer, reduction_for
 from prism_ros.images.frame import Frame
 
@@ -18,6 +18,7 @@ NEIGHBOURHOOD = Grid(96, 96, 22)
 MIRRORED = Grid(36, 32, 28)
 HEIGHT_PER_WIDTH = 1.3  # of a frontal face's box
 TURNS_DEG = (0, 90, -90, 180, 45, -45, 135, -135)  # detectors bear some 25 degrees of roll
+CLEAR_SYMMETRY = 0.5  # a face with less is turned or covered, and does not show its roll
 SCORE_JITTER = 0.03
 WELL_EXPOSED = 110.0  # darker pictures are brightened to this mean level for the detector
 
@@ -70,13 +71,13 @@ class Locator:
         # A face on its side or upside down is often detected too, but scores less than upright.
         turned = [self.look(frame, first.pose.turned(turn)) for turn in TURNS_DEG[1:]]
         best = max(filter(None, [first, *turned]), key=lambda face: face.score)
-        level = self.look(frame, levelled(frame, best.pose, 48))
+        level = self.look(frame, levelled(frame, best.pose, 48, least=-1))
         if level and level.score > best.score - SCORE_JITTER:  # a profile has no symmetry to go by
             best = level
         return best if best.score >= self.sure_score else None
 
 
-def levelled(frame: Frame, pose: Pose, reach_deg: int, least: float = -1.0) -> Pose:
+def levelled(frame: Frame, pose: Pose, reach_deg: int, least: float = CLEAR_SYMMETRY) -> Pose:
     """Turn a pose to where the face best matches its mirror image, if by `least` or more.
 
     Landmarks cannot do this: YuNet puts the eyes level even on a face rolled by 30 degrees.

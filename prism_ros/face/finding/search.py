@@ -12,7 +12,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from prism_ros.face.locator import TURNS_DEG, Locator, Sighting
+from prism_ros.face.finding.changes import ChangeWatch
+from prism_ros.face.finding.locator import TURNS_DEG, Locator, Sighting
+from prism_ros.face.thumbnail import Thumbnail
 from prism_ros.face.warping import Grid, Pose
 from prism_ros.images.frame import Frame
 
@@ -23,6 +25,7 @@ TILE_PX = 320
 OVERLAP_PX = 48  # holds any face that the next coarser level misses
 UPRIGHT_PREFERENCE = 3  # enough that the first frame is searched upright at every size
 
+COMPARE_S = 0.2  # between looks for changes in the scene
 PIXELS_PER_S = 400_000
 BUSY_SHARE = 0.25  # of that, while a face is being measured
 SAVED_PIXELS = 900_000  # a still scene saves up for one whole search of 640x480
@@ -34,7 +37,10 @@ PATIENCE = np.array([1, 4, 16])  # the wait grows with each look that has found 
 
 
 class Search:
-    def __init__(self, frame: Frame, min_face_px: int, now_s: float) -> None:
+    def __init__(self, frame: Frame, locator: Locator, min_face_px: int, now_s: float) -> None:
+        self.size = frame.width, frame.height
+        self._locator, self._watch = locator, ChangeWatch()
+        self._taken: list[Pose] = []
         self._views: list[tuple[Pose, Grid]] = []
         turn_pixels, preference = [], []  # per view: the work at its scale and roll
         for scale in _scales(max(frame.width, frame.height), min_face_px):
@@ -54,9 +60,9 @@ class Search:
         self._repeats = np.zeros(len(self._views), int)
         self._allowance = float(SAVED_PIXELS)
         self._now_s = now_s
-        self._idle_until_s = now_s
+        self._idle_until_s = self._compare_s = now_s
 
-    def notice(self, points: np.ndarray) -> None:
+    def _notice(self, points: np.ndarray) -> None:
         """Mark the views that may hold any of these image points, complex (n,), as changed."""
         if len(points):
             some = points[:: len(points) // 64 + 1]
@@ -64,10 +70,19 @@ class Search:
             self._idle_until_s = self._now_s
 
     def candidates(
-        self, frame: Frame, locator: Locator, now_s: float, busy: bool
+        self, frame: Frame, thumbnail: Thumbnail, taken: list[Pose], now_s: float
     ) -> Iterator[Sighting]:
-        """Yield likely faces from the views now due. Confirming them is charged here too."""
-        rate = PIXELS_PER_S * (BUSY_SHARE if busy else 1)
+        """Yield likely faces from the views now due. Confirming them is charged here too.
+
+        `taken` are the places of the faces that are followed already.
+        """
+        if len(taken) < len(self._taken):  # someone else may be where a face has ended
+            self._notice(np.array([pose.center for pose in self._taken]))
+        if now_s >= self._compare_s:
+            self._compare_s = now_s + COMPARE_S
+            self._notice(self._watch.changes(thumbnail, taken))
+        self._taken, locator = taken, self._locator
+        rate = PIXELS_PER_S * (BUSY_SHARE if taken else 1)
         self._allowance = min(self._allowance + rate * (now_s - self._now_s), SAVED_PIXELS)
         self._now_s = now_s
         spent = 0

@@ -14,12 +14,14 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from prism_ros.face.contrast import local_contrast
 from prism_ros.face.warping import CHIP, Grid, Pose, Viewer, ramp
 
 MAX_STEPS = 6
 SETTLED_WIDTHS = 0.006  # after a step this small, what is left is a small fraction of it
 UNSTABLE = 0.25  # the squared error, in local contrast, at which a pixel counts half
 RIGID_BELOW = 0.5  # of the face being stable
+ADAPT_S = 0.2
 SETTLE_S = 0.7  # for a pixel to count again
 BEST_BY_CHANCE = 0.5  # the likeness that some place in the surroundings has, face or not
 SURROUNDINGS = Grid(84, 96, CHIP.px_per_width)  # two thirds of a width further on each side
@@ -28,9 +30,6 @@ _X, _Y = CHIP.coordinates()
 # The rim of the box is hair and background, which need not move with the face.
 _WINDOW = ramp(np.hypot(_X / 0.5, _Y / 0.64), 1.0, 0.7).astype(np.float32)
 _WINDOW_AREA = float(_WINDOW.sum())
-_HALVES = np.array([_X < 0, _X > 0, _Y < 0, _Y > 0]).reshape(4, -1) * _WINDOW.ravel()
-_LUMA = np.array([[0.3, 0.5, 0.2, 8.0]], np.float32)  # the offset calms noise in the shadows
-_FINE = cv2.getGaussianKernel(5, 0.8, cv2.CV_32F)
 
 
 class Match(NamedTuple):
@@ -85,17 +84,11 @@ class Template:
         far = self.align(viewer, pose.moved(shift_px / CHIP.px_per_width))
         return far if far.likeness > max(near.likeness, BEST_BY_CHANCE) else near
 
-    def best_half(self, match: Match) -> float:
-        """The likeness of that half of the face which has changed least."""
-        seen, expected = match.contrast.ravel(), self._contrast.ravel()
-        energies = (_HALVES @ seen**2) * (_HALVES @ expected**2)
-        return float((_HALVES @ (seen * expected) / np.sqrt(energies + 1e-6)).max())
-
-    def adapt(self, match: Match, elapsed_s: float, memory_s: float) -> None:
+    def adapt(self, match: Match, elapsed_s: float) -> None:
         """Take on a share of what was seen, since faces turn, talk and change their light."""
         error = cv2.blur(np.square(match.contrast - self._contrast), (7, 7))
         self._error = cv2.max(self._error * math.exp(-elapsed_s / SETTLE_S), error)
-        share = -math.expm1(-elapsed_s / memory_s)
+        share = -math.expm1(-elapsed_s / ADAPT_S)
         self._set(cv2.addWeighted(self._contrast, 1 - share, match.contrast, share, 0))
 
     def _set(self, contrast: np.ndarray) -> None:
@@ -109,16 +102,8 @@ class Template:
         weighted = slopes * self._window.ravel()
         # A featureless picture has no inverse; OpenCV then gives zeros, and the pose stays.
         normal = weighted @ slopes.T
-        self.stable_share = cv2.sumElems(self._window)[0] / _WINDOW_AREA
+        stable_share = cv2.sumElems(self._window)[0] / _WINDOW_AREA
         # A sliver of a face says where it is, but not how large it is or how it is rolled.
-        free = 4 if self.stable_share >= RIGID_BELOW else 2
+        free = 4 if stable_share >= RIGID_BELOW else 2
         self._solver = np.zeros_like(weighted)
         self._solver[:free] = cv2.invert(normal[:free, :free])[1] @ weighted[:free]
-
-
-def local_contrast(rgb: np.ndarray) -> np.ndarray:
-    """Band-pass a view (h, w, 3) to (h, w), with faint and strong edges made to count alike."""
-    fine = cv2.sepFilter2D(cv2.transform(rgb, _LUMA), -1, _FINE, _FINE)
-    detail = cv2.divide(fine, cv2.blur(fine, (7, 7))) - 1
-    power = detail * detail
-    return detail / cv2.sqrt(cv2.blur(power, (7, 7)) + (0.3 * cv2.mean(power)[0] + 1e-5))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prism_ros.face import skin
-from prism_ros.face.continuous_means import ContinuousMeans
+from prism_ros.face.sampling import skin
+from prism_ros.face.sampling.continuous_means import ContinuousMeans
 from prism_ros.face.warping import CHIP
 
 SKIN_CELLS, BOX_CELLS = skin.cell_grid(6, 8), skin.cell_grid(2, 2)
@@ -28,7 +28,7 @@ class Colours(NamedTuple):
     clipped: float
 
 
-class Sampler:
+class ColourSampler:
     def __init__(self, roi: str, chip: Chip, landmarks: np.ndarray) -> None:
         self._skin_only = roi == "skin"
         self._cells = (SKIN_CELLS if self._skin_only else BOX_CELLS).reshape(-1, chip.rgb.size // 3)
@@ -36,12 +36,8 @@ class Sampler:
         self._choose(chip, landmarks)
         self._means = ContinuousMeans(self._weights(chip))
         self._chosen_level: float | None = None
-        self._last: tuple[np.ndarray, Colours] | None = None
 
     def read(self, chip: Chip, elapsed_s: float) -> Colours:
-        """Equal chips in a row give equal colours, by which a repeated frame is known."""
-        if self._last and np.array_equal(self._last[0], chip.rgb):
-            return self._last[1]
         if chip.visible is not self._visible:
             self._means.reweigh(self._weights(chip), chip.rgb, chip.rgb)
         means = self._means.read(chip.rgb, elapsed_s)
@@ -50,9 +46,7 @@ class Sampler:
         if abs(level - self._chosen_level) > RELIT * level + 3:
             self.refresh(chip, chip, self._landmarks)
         means[self._unseen] = np.nan
-        colours = Colours(means, self._area_widths2, skin.clipped_share(chip.rgb, self._outline))
-        self._last = chip.rgb, colours
-        return colours
+        return Colours(means, self._area_widths2, skin.clipped_share(chip.rgb, self._outline))
 
     def refresh(self, before: Chip, after: Chip, landmarks: np.ndarray) -> None:
         """Choose the skin anew, given one frame as it was cut so far and as it is from now on."""

@@ -1,0 +1,1 @@
+"""Finding: from a frame to the places where a detector sees a face."""

@@ -1,0 +1,1 @@
+"""Following: from sightings to faces that keep their ids from frame to frame."""

@@ -1,0 +1,1 @@
+"""Sampling: from followed faces to numbers. No pixel goes further."""

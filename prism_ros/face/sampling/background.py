@@ -1,0 +1,92 @@
+"""The colour of the scene away from the people's skin, which is the witness of flicker."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+from prism_ros.face.sampling import skin
+from prism_ros.face.sampling.continuous_means import ContinuousMeans
+from prism_ros.face.thumbnail import HEAD_WIDTHS, Thumbnail
+from prism_ros.face.warping import Pose
+from prism_ros.trace import NO_COLOUR, Rgb
+
+LEAST_SHARE = 0.015  # of the image; with less left over there is no background
+AMPLE_SHARE = 0.1  # with less away from the people, their hair and clothes count too
+UNLIKE_SKIN = np.array([1.0, 0.15, 0.15])  # in log brightness and hue; beyond shade and flush
+LIVELY = 0.25  # how often a pixel must change, against the face's, to show the light of now
+MEMORY_FRAMES = 30
+
+
+class Background:
+    def __init__(self) -> None:
+        self._last: Thumbnail | None = None
+        self._poses: list[Pose] = []
+        self._means: ContinuousMeans | None = None  # while there is a background
+        self._activity: np.ndarray = np.empty(0)  # (h, w): the share of frames that change a pixel
+        self._count = self._due = 0  # frames of this size, and when the pixels are chosen anew
+
+    def colour(self, thumbnail: Thumbnail, poses: list[Pose], elapsed_s: float) -> Rgb:
+        """Take the next frame, and return the background's R, G, B: NaN if there is none."""
+        last, self._last = self._last, thumbnail
+        before = thumbnail
+        if last is None or last.points is not thumbnail.points:
+            before, self._count, self._due = last or thumbnail, 0, 0
+            self._activity = np.zeros(thumbnail.points.shape, np.float32)
+        else:
+            self._count += 1
+            changed = (thumbnail.rgb[..., 1] != last.rgb[..., 1]).view(np.uint8)
+            cv2.accumulateWeighted(changed, self._activity, 1 / min(self._count, MEMORY_FRAMES))
+        moved = len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses))
+        if moved or self._count >= self._due:
+            self._poses, self._due = poses, self._count + min(self._count + 4, MEMORY_FRAMES)
+            weights = self._witnesses(thumbnail, poses).reshape(1, -1)
+            if np.count_nonzero(weights) < LEAST_SHARE * weights.size:
+                self._means = None
+            elif self._means:
+                self._means.reweigh(weights, before.rgb, thumbnail.rgb)
+            else:
+                self._means = ContinuousMeans(weights)
+        if self._means is None:
+            return NO_COLOUR
+        return tuple(self._means.read(thumbnail.rgb, elapsed_s)[0].tolist())
+
+    def _witnesses(self, thumbnail: Thumbnail, poses: list[Pose]) -> np.ndarray:
+        """Weights (h, w) of the pixels that would show a lamp's flicker, and not a pulse."""
+        usable = skin.unclipped(thumbnail.rgb) > 0.5
+        free, on_face = usable.copy(), np.zeros_like(usable)
+        for pose in poses:
+            points = (thumbnail.points - pose.center) / pose.axis
+            free &= ~_on_person(points)
+            on_face |= abs(points) < 0.5
+        if on_face.any():  # a virtual background has no noise, and no lamp changes it
+            usable &= self._activity >= LIVELY * self._activity[on_face].mean()
+        free &= usable
+        if poses and free.mean() < AMPLE_SHARE:
+            # Among so few, the bright ones must count most: they show more of the lamp.
+            return (free | (usable & _unlike_skin(thumbnail, poses))) * thumbnail.rgb[..., 1]
+        return free
+
+
+def _unlike_skin(thumbnail: Thumbnail, poses: list[Pose]) -> np.ndarray:
+    """Where (h, w) the thumbnail is beside every face, and has a colour that none has."""
+    traits = skin.colour_traits(thumbnail.rgb).transpose(1, 2, 0)
+    unlike = np.ones(thumbnail.points.shape, bool)
+    for pose in poses:
+        points = (thumbnail.points - pose.center) / pose.axis
+        distance = abs(points)
+        face = np.sort(traits[distance <= max(0.4, distance.min())], axis=0)
+        unlike &= (abs(traits - face[len(face) // 2]) > UNLIKE_SKIN).any(axis=2)
+        # Forehead and neck are often lit unlike the cheeks, and pulse all the same.
+        unlike &= (abs(points.real) > 0.6) | (points.imag < -0.9) | (points.imag > 1.2)
+    return unlike
+
+
+def _on_person(points: np.ndarray) -> np.ndarray:
+    """Head with hair and ears, then shoulders and trunk; the points are in face coordinates."""
+    across, down = abs(points.real), points.imag
+    return (down > -HEAD_WIDTHS) & (across < np.clip(0.85 + 2.5 * (down - 0.55), 0.85, 2.0))
+
+
+def _has_moved(before: Pose, now: Pose) -> bool:
+    return abs(now.center - before.center) + abs(now.axis - before.axis) > 0.12 * before.width
