@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support.offspring import Offspring
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED_DATA = ROOT.parent / "shared" / "data"
@@ -20,6 +21,27 @@ if importlib.util.find_spec("prism_ros") is None:
 
 # A background job ignores SIGINT, and the programs that the tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# No test may reach the real hub. Those of the download name a server of their own.
+os.environ["HF_HUB_OFFLINE"] = "1"
+
+
+@pytest.fixture(autouse=True)
+def no_process_is_left():
+    """Fail a test that leaves a process, and end the processes of one that runs out of time."""
+    offspring = Offspring()
+    time_out = signal.getsignal(signal.SIGALRM)  # pytest-timeout's
+
+    def end_and_time_out(*arguments):
+        __tracebackhide__ = True
+        offspring.end()  # or leaving a `with Popen(...)` would wait for ever
+        time_out(*arguments)
+
+    if callable(time_out):
+        signal.signal(signal.SIGALRM, end_and_time_out)
+    yield
+    if left := offspring.end(grace_s=5):
+        pytest.fail(f"the test left these running: {left}", pytrace=False)
 
 
 @pytest.fixture(scope="session")

@@ -118,7 +118,8 @@ def test_an_rtsp_stream_is_read_and_reconnected(tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE, **options) as server:
         try:
             if not (port := server.stdout.readline().strip()):
-                pytest.skip("needs python3-gi, gir1.2-gst-rtsp-server-1.0 and GStreamer's plugins")
+                reason = "needs python3-gi, gir1.2-gst-rtsp-server-1.0 and GStreamer's plugins"
+                (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
             with closing(Camera(f"rtsp://127.0.0.1:{port}/video")) as camera:
                 frames = take(camera, 35)
         finally:
