@@ -108,7 +108,16 @@ def offered():
     return {line for part in parts for line in part()}
 
 
+def by_choice(lines):
+    """A list of choices as a line for each, so that it may grow and not shrink."""
+    for line in lines:
+        name, _, choices = line.partition(" One of ")
+        each = [f"{name} may be {choice}" for choice in choices.rstrip(".").split(", ")]
+        yield from each if choices else [line]
+
+
 def test_the_public_interface_is_the_promised_one():
     promised = set((ROOT / "test" / "interface.txt").read_text(encoding="utf-8").splitlines())
-    assert sorted(promised - offered()) == [], "these promises are broken"
+    broken = set(by_choice(promised)) - set(by_choice(offered()))
+    assert sorted(broken) == [], "these promises are broken"
     assert sorted(offered() - promised) == [], "these are new: add them to interface.txt"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from prism_ros.cli import output
 from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
+from prism_ros.cli.face_model import holds_images, with_model
 from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.workers import Progress, run_each
 from prism_ros.errors import InputError
@@ -74,7 +75,12 @@ def run(args: argparse.Namespace) -> int:
         config_from(args, PaperConfig, "paper_"),
         keep_waves=bool(args.report),
     )
-    job = _Job(analysis, timing_from(args), args.topic, args.thumbnails, bool(args.report))
+    timing = timing_from(args)
+    face = with_model(
+        analysis.face,
+        lambda: any(holds_images(replace(timing, path=name), args.topic) for name in args.inputs),
+    )
+    job = _Job(replace(analysis, face=face), timing, args.topic, args.thumbnails, bool(args.report))
     several = len(args.inputs) > 1
     sections: list[str] = []
     failures = 0

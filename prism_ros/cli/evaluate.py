@@ -6,11 +6,12 @@ import argparse
 import sys
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
+from prism_ros.cli.face_model import holds_images, with_model
 from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.output import check_outputs
 from prism_ros.cli.workers import Progress, run_each
@@ -73,7 +74,9 @@ def run(args: argparse.Namespace) -> int:
     scorer = _scorer(args)
     entries = find_entries(args.paths)
     _prepare_outputs(args, entries)
-    trials, failures = _score_all(scorer, entries, args.jobs)
+    sources = (replace(scorer.timing, path=entry.media) for entry in entries if not entry.fault)
+    face = with_model(scorer.face, lambda: any(holds_images(one, args.topic) for one in sources))
+    trials, failures = _score_all(replace(scorer, face=face), entries, args.jobs)
     if trials:
         rows, reliability = metrics.summarise(trials), metrics.reliability(trials)
         if args.csv == "-":

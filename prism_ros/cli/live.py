@@ -11,6 +11,7 @@ from typing import TextIO
 
 from prism_ros.cli import output
 from prism_ros.cli.console import complain
+from prism_ros.cli.face_model import with_model
 from prism_ros.cli.options import add_settings, config_from
 from prism_ros.errors import InputError
 from prism_ros.face.config import FaceConfig
@@ -55,14 +56,12 @@ def run(args: argparse.Namespace) -> int:
     if args.csv not in (None, "-"):
         output.check_outputs([args.csv], [] if live else [args.source])
     board = Board() if args.view else None
-    measurement = Measurement(config_from(args, FaceConfig), config_from(args, PulseConfig), board)
+    face, pulse = config_from(args, FaceConfig), config_from(args, PulseConfig)
+    # A file is refused before anything is downloaded. A camera is opened after, or it would lag.
+    player = None if live else FilePlayer(Path(args.source), args.topic, args.fps or 0.0)
+    measurement = Measurement(with_model(face, lambda: True), pulse, board)
     with ExitStack() as stack:
-        name = args.source
-        source = (
-            Camera(name, args.ca_file)
-            if live
-            else FilePlayer(Path(name), args.topic, args.fps or 0.0)
-        )
+        source = player or Camera(args.source, args.ca_file)
         stack.enter_context(closing(source))
         if board:
             print(f"View at {stack.enter_context(serve(board))}", file=sys.stderr, flush=True)

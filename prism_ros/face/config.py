@@ -11,9 +11,11 @@ from prism_ros.settings import Config, setting
 @dataclass(frozen=True, kw_only=True)
 class FaceConfig(Config):
     detector: str = setting(
-        "yunet", "Face detector: the bundled yunet, or yolo with weights", choices=("yunet", "yolo")
+        "yunet",
+        "Face detector; yolo needs weights, and OpenCV's cascade stands in for a missing yunet",
+        choices=("yunet", "yolo", "cascade"),
     )
-    weights: str = setting("", "Path of the detector's weights; empty for the bundled YuNet's")
+    weights: str = setting("", "Path of the detector's weights; empty for its makers' own")
     device: str = setting("cpu", "Where yolo runs, such as cpu or cuda:0")
     roi: str = setting(
         "skin", "What is averaged: skin patches, or the whole face box", choices=("skin", "box")

@@ -6,12 +6,14 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 import zipfile
 from importlib.metadata import Distribution
 
 import pytest
 from support.command import ROOT
+from support.hub import FILE_NAME, hub, weights, without_yunet
 
 RELEASE = re.search("<version>(.*)</version>", (ROOT / "package.xml").read_text())[1]
 BUILD = """
@@ -42,7 +44,7 @@ def test_a_wheel_built_from_the_source_archive_runs_elsewhere(tmp_path):
 
     assert files(site) == files(source)
     package = Distribution.at(next(site.glob("*.dist-info")))
-    assert not [need for need in package.requires if need.startswith(("ros-", "rclpy"))]
+    assert not [need for need in package.requires if need.startswith(("ros-", "rclpy", "auto"))]
     (script,) = package.entry_points
     assert script.name == "prism"
     program = (
@@ -137,3 +139,46 @@ def test_the_installer_says_what_it_lacks(tmp_path):
     (tmp_path / "ros2").touch(0o755)
     assert "source ROS 2 first" in refusal()
     assert "run it in the workspace" in refusal(ROS_DISTRO="jazzy")
+
+
+# As when installed with `pip --user`, it cannot start while the user's packages are hidden.
+USERS_TOOL = """#!/bin/sh
+[ -z "$PYTHONNOUSERSITE" ] || exit 1
+mkdir -p install build/prism_ros/ament_cmake_python/prism_ros/prism_ros
+echo 'prism() { echo prism; }' >install/local_setup.bash
+"""
+
+
+def test_the_installer_runs_a_users_own_tools_and_leaves_the_model_for_any_user(tmp_path):
+    root, tools, home = tmp_path / "src" / "prism_ros", tmp_path / "bin", tmp_path / "home"
+    for folder in ("prism_ros", "scripts", "requirements"):
+        shutil.copytree(ROOT / folder, root / folder)
+    tools.mkdir()
+    for name in ("ros2", "colcon", "rosdep"):
+        (tools / name).write_text(USERS_TOOL)
+        (tools / name).chmod(0o755)
+
+    def install(url):
+        computer = without_yunet(home, url)
+        (home / "site" / "rclpy.py").touch()
+        computer["PYTHONPATH"] += os.pathsep + sysconfig.get_path("purelib")  # all that pip needs
+        computer |= {"PATH": f"{tools}:{os.defpath}", "PYTHON": sys.executable}
+        computer |= {"ROS_DISTRO": "jazzy", "PIP_NO_INDEX": "1"}
+        options = {"cwd": tmp_path, "env": computer, "umask": 0o077, "text": True}
+        run = subprocess.run(root / "scripts" / "install", capture_output=True, **options)
+        assert run.returncode == 0, run.stderr
+        return run.stderr
+
+    with hub(b"", status=403) as (url, _):
+        assert "warning: YuNet could not be downloaded" in install(url)
+    with hub(weights()) as (url, requests):
+        assert "downloading" in install(url)
+        assert "downloading" not in install(url) and requests.count("GET") == 1
+    assert not list(tmp_path.glob("build/*/ament_cmake_python/*/prism_ros"))
+
+    (model,) = root.glob(f".venv-robot/lib/*/site-packages/*/{FILE_NAME}")
+    assert (model.stat().st_mode & 0o777, model.parent.stat().st_mode & 0o777) == (0o644, 0o755)
+    look = [root / ".venv-robot/bin/python", "-c"]
+    look += ["from prism_ros.face.finding.yunet_model import find; print(find())"]
+    service = without_yunet(tmp_path / "another home", url)
+    assert subprocess.check_output(look, env=service, text=True) == f"{model}\n"

@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Callable
+
 from prism_ros.face.config import FaceConfig
 from prism_ros.face.detection import Detector
+from prism_ros.face.finding import yunet_model
+from prism_ros.face.finding.cascade import CascadeDetector
 from prism_ros.face.finding.yunet import YuNetDetector
 
+_log = logging.getLogger(__name__)
 
-def make_detector(config: FaceConfig) -> Detector:
+
+def make_detector(config: FaceConfig, warn: Callable[[str], object] = _log.warning) -> Detector:
+    """Nothing is downloaded: without YuNet's weights the cascade serves, and `warn` is told."""
     if config.detector == "yolo":
         from prism_ros.face.finding.yolo import YoloDetector
 
         return YoloDetector(config.weights, config.device)
-    return YuNetDetector(config.weights)
+    if config.detector == "cascade":
+        return CascadeDetector(config.weights)
+    if weights := config.weights or yunet_model.find():
+        return YuNetDetector(str(weights))
+    warn(f"YuNet is not installed. {yunet_model.WITHOUT_YUNET}")
+    return CascadeDetector()

@@ -13,6 +13,7 @@ import numpy as np
 
 from prism_ros.errors import InputError
 from prism_ros.face.detection import Detection
+from prism_ros.face.finding.weights import weights_file
 
 # ultralytics reads these as it is imported.
 _OFFLINE = {
@@ -28,9 +29,7 @@ class YoloDetector:
     sure_score = 0.5
 
     def __init__(self, weights: str, device: str = "cpu") -> None:
-        path = Path(weights).expanduser()
-        if not path.is_file():
-            raise InputError(f"weights: no file {weights}; give a YOLO face model's local path")
+        path = weights_file(weights)
         if path.suffix.lower() != ".pt":
             raise InputError(f"weights: {weights} is no .pt checkpoint; exports are not supported")
         self._model = _load(path)

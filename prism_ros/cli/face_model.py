@@ -1,0 +1,51 @@
+"""Getting the face detector's weights on first need: once, and before any worker starts."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from prism_ros.cli.console import complain
+from prism_ros.errors import InputError
+from prism_ros.face.config import FaceConfig
+from prism_ros.face.finding import yunet_model
+from prism_ros.recordings.kinds import kind_of
+from prism_ros.recordings.naming import errors_name
+from prism_ros.recordings.recording import Source, open_recording
+
+
+def with_model(config: FaceConfig, needed: Callable[[], bool]) -> FaceConfig:
+    """The settings to run with, which name the cascade if YuNet is needed and cannot be had.
+
+    `needed` is asked only if YuNet is missing, so it may take the time to open the inputs.
+    """
+    if config.weights:  # `evaluate` looks at this file, to tell whether its traces are stale
+        return replace(config, weights=os.path.expanduser(config.weights))
+    if config.detector != "yunet" or yunet_model.find() or not needed():
+        return config
+    print(f"prism: {yunet_model.DOWNLOADING}", file=sys.stderr, flush=True)
+    try:
+        yunet_model.download()
+    except InputError as error:
+        complain("warning", f"{error}. {yunet_model.WITHOUT_YUNET}")
+        return replace(config, detector="cascade")
+    return config
+
+
+def holds_images(source: Source, topic: str | None) -> bool:
+    """Whether a recording needs a detector. One that cannot be read is refused later, by name."""
+    from prism_ros.recordings.bags.bag import Bag
+    from prism_ros.recordings.bags.traces import RGB_TRACE
+
+    path = Path(source.path)
+    try:
+        with errors_name(path):
+            if kind_of(path) == "table" and path.name != "metadata.yaml":
+                return False
+            recording = open_recording(source, topic)
+    except InputError:
+        return False
+    return not (isinstance(recording, Bag) and recording.topic[1] == RGB_TRACE)
