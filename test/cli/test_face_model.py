@@ -151,6 +151,14 @@ def test_a_failed_download_names_its_cause_and_is_not_used(move_to, monkeypatch,
     assert yunet_model.find() is None
 
 
+def test_the_clients_offline_mode_is_honoured(move_to):
+    with hub(weights()) as (url, requests):
+        move_to(url, HF_HUB_OFFLINE="1")
+        with pytest.raises(InputError, match="offline"):
+            yunet_model.download()
+    assert requests == []
+
+
 def test_a_download_that_stalls_is_given_up(move_to, monkeypatch):
     monkeypatch.setattr(yunet_model, "DOWNLOAD_S", 3)
     with hub(weights(), stalls=["GET"]) as (url, _):

@@ -30,8 +30,8 @@ HOW_TO_GET = (
     f"or set weights to a copy of {FILE_NAME} from huggingface.co/{REPOSITORY}"
 )
 WITHOUT_YUNET = (
-    "OpenCV's cascade finds the faces instead, which is slower and misses many turned, "
-    f"lying and masked ones. To get YuNet, {HOW_TO_GET}"
+    "OpenCV's cascade finds the faces instead, which is slower, and misses most masked faces "
+    f"and some lying ones. To get YuNet, {HOW_TO_GET}"
 )
 
 _INSTALLED = "prism_ros_models"  # a folder among the libraries, so whoever has those has this too
