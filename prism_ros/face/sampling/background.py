@@ -14,8 +14,8 @@ from prism_ros.trace import NO_COLOUR, Rgb
 LEAST_SHARE = 0.015  # of the image; with less left over there is no background
 AMPLE_SHARE = 0.1  # with less away from the people, their hair and clothes count too
 UNLIKE_SKIN = np.array([1.0, 0.15, 0.15])  # in log brightness and hue; beyond shade and flush
-LIVELY = 0.25  # how often a pixel must change, against the face's, to show the light of now
-MEMORY_FRAMES = 30
+STILL = 0.004  # of the frames: a real room's pixels change more often, even after a video codec
+MEMORY_FRAMES, CHOICE_FRAMES = 300, 60
 
 
 class Background:
@@ -39,7 +39,7 @@ class Background:
             cv2.accumulateWeighted(changed, self._activity, 1 / min(self._count, MEMORY_FRAMES))
         moved = len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses))
         if moved or self._count >= self._due:
-            self._poses, self._due = poses, self._count + min(self._count + 4, MEMORY_FRAMES)
+            self._poses, self._due = poses, self._count + min(self._count + 4, CHOICE_FRAMES)
             weights = self._witnesses(thumbnail, poses).reshape(1, -1)
             if np.count_nonzero(weights) < LEAST_SHARE * weights.size:
                 self._means = None
@@ -54,17 +54,16 @@ class Background:
     def _witnesses(self, thumbnail: Thumbnail, poses: list[Pose]) -> np.ndarray:
         """Weights (h, w) of the pixels that would show a lamp's flicker, and not a pulse."""
         usable = skin.unclipped(thumbnail.rgb) > 0.5
-        free, on_face = usable.copy(), np.zeros_like(usable)
+        free = usable.copy()
         for pose in poses:
-            points = (thumbnail.points - pose.center) / pose.axis
-            free &= ~_on_person(points)
-            on_face |= abs(points) < 0.5
-        if on_face.any():  # a virtual background has no noise, and no lamp changes it
-            usable &= self._activity >= LIVELY * self._activity[on_face].mean()
-        free &= usable
+            free &= ~_on_person((thumbnail.points - pose.center) / pose.axis)
         if poses and free.mean() < AMPLE_SHARE:
-            # Among so few, the bright ones must count most: they show more of the lamp.
-            return (free | (usable & _unlike_skin(thumbnail, poses))) * thumbnail.rgb[..., 1]
+            return free | (usable & _unlike_skin(thumbnail, poses))
+        if poses and self._count and np.median(cv2.blur(self._activity, (9, 9))[free]) < STILL:
+            # A virtual background has no noise, and no lamp changes it. That leaves hair and
+            # clothes, of which the bright parts show most of the lamp.
+            usable &= (self._activity > STILL) & _unlike_skin(thumbnail, poses)
+            return usable * thumbnail.rgb[..., 1]
         return free
 
 
