@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from collections.abc import Generator
 from contextlib import closing
 from typing import Any, NamedTuple
@@ -29,6 +30,9 @@ _RTSP_OPTIONS = {**_STREAM_OPTIONS, "rtsp_transport": "tcp", "allowed_media_type
 # USB 2 carries this size uncompressed at this rate. The driver takes the nearest that it has, and
 # FFmpeg goes on to other formats, trying uncompressed ones before MJPEG.
 _WEBCAM_OPTIONS = {"input_format": "yuyv422", "video_size": "640x480", "framerate": "30"}
+
+# PyAV 19 warns of these, but a plain URL needs the TLS options in case it is redirected.
+warnings.filterwarnings("ignore", "The demuxer did not use these options", module=__name__)
 
 
 class Packet(NamedTuple):
