@@ -46,9 +46,10 @@ foreach(node camera_node face_roi_node prism_node)
   install_entry_point(${node} prism_ros.nodes.run ${node} lib/${PROJECT_NAME})
 endforeach()
 install_entry_point(prism prism_ros.cli.main main lib/${PROJECT_NAME} bin)
-# For replay.launch.py alone, so out of the sight of `ros2 run`.
-foreach(helper bag_probe replay_pacer)
-  install_entry_point(${helper} prism_ros.nodes.launching.${helper} main libexec/${PROJECT_NAME})
+# For the launch files alone, so out of the sight of `ros2 run`.
+install_entry_point(bag_probe prism_ros.nodes.launching.bag_probe main libexec/${PROJECT_NAME})
+foreach(helper recorder replay_pacer)
+  install_entry_point(${helper} prism_ros.nodes.run ${helper} libexec/${PROJECT_NAME})
 endforeach()
 install(PROGRAMS examples/print_heart_rate.py DESTINATION lib/${PROJECT_NAME})
 

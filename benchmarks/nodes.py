@@ -25,9 +25,8 @@ from sensor_msgs.msg import Image
 
 from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING
-from prism_ros.nodes.large_images import large_image_environment
-from prism_ros.nodes.messages import image_message
-from prism_ros.recordings.trace_message import header_stamp_ns
+from prism_ros.nodes.input.large_images import large_image_environment
+from prism_ros.nodes.output.messages import image_message, stamp_ns_of
 from prism_ros.simulation.scene import Scene
 from prism_ros.trace import NS_PER_S
 
@@ -138,7 +137,7 @@ def measure(graph, options):
 
     # The window that ends at second k of the stamps is completed by the frame before it.
     delays_ms = [
-        1e3 * (heard_s - sent_s[round((header_stamp_ns(rate.header) / NS_PER_S - 1) * FPS) - 1])
+        1e3 * (heard_s - sent_s[round((stamp_ns_of(rate) / NS_PER_S - 1) * FPS) - 1])
         for heard_s, rate in rates
         if rate.status not in (HeartRate.WARMING_UP, HeartRate.FACE_LOST)
     ]

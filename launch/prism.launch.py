@@ -3,16 +3,17 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
 
-from prism_ros.nodes.launching.pipeline import Pipeline
+from prism_ros.nodes.launching import plans
+from prism_ros.nodes.launching.actions import description
 
 # Arguments that set the parameter of the same name, and only when they are given.
 PARAMETERS = {
     "use_sim_time": "true or false",
     "transport": "auto, raw or compressed",
-    "detector": "yunet or yolo",
+    "detector": "yunet, cascade or yolo",
     "weights": "Path of the detector's weights",
     "device": "Where yolo runs, such as cpu or cuda:0",
     "method": "prism or paper",
@@ -22,7 +23,7 @@ PARAMETERS = {
 
 def generate_launch_description() -> LaunchDescription:
     defaults = Path(get_package_share_directory("prism_ros"), "config", "prism.yaml")
-    return LaunchDescription(
+    return description(
         [
             DeclareLaunchArgument(
                 "image_topic",
@@ -49,7 +50,12 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "record",
                 default_value="",
-                description="A new bag folder for the traces and results; no image is stored",
+                description="A bag folder for the traces and results, or false; no image is stored",
+            ),
+            DeclareLaunchArgument(
+                "required",
+                default_value="true",
+                description="Whether the whole launch ends when prism_ros fails or ends",
             ),
             *(
                 DeclareLaunchArgument(
@@ -57,10 +63,6 @@ def generate_launch_description() -> LaunchDescription:
                 )
                 for name, text in PARAMETERS.items()
             ),
-            OpaqueFunction(function=start),
-        ]
+        ],
+        lambda group: group.keep_running(plans.pipeline(group.given)),
     )
-
-
-def start(context: LaunchContext) -> list[Action]:
-    return Pipeline(context.launch_configurations).start()

@@ -36,7 +36,7 @@ def messages():
 
 def graph_names():
     calls = r"(create_publisher|create_service|ActionServer)\((?:\s*node,)?\s*([\w.]+),\s*\"(.+?)\""
-    for _, text in sources("prism_ros/nodes/*.py"):
+    for _, text in sources("prism_ros/nodes/*.py", "prism_ros/nodes/[aio]*/*.py"):
         yield from (f"ros {name}: {call} {kind}" for call, kind, name in re.findall(calls, text))
         yield from (f"ros {name}: input" for name in re.findall(r'topic_name\("(.+?)"', text))
         for kind, transport in re.findall(r'create_publisher\((\w+), f"\{raw.+?}(.+?)"', text):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 from prism_ros.errors import InputError
@@ -38,6 +39,11 @@ class Fields:
         size = struct.calcsize(self._order + code)
         self._offset += -self._offset % min(size, self._alignment)
         return struct.unpack(self._order + code, self._take(size))[0]
+
+    def rows(self, codes: str, count: int = 1) -> Iterator[Any]:
+        """Runs of 4-byte numbers, which need no padding after another number."""
+        layout = self._order + codes
+        return struct.iter_unpack(layout, self._take(count * struct.calcsize(layout)))
 
     def octets(self) -> memoryview:
         return self._take(self.number("I"))

@@ -16,8 +16,8 @@ from sensor_msgs.msg import Image
 
 from prism_ros.live.address import URL_VARIABLE, is_live, redacted
 from prism_ros.nodes.config import CameraConfig
-from prism_ros.nodes.configured_node import ConfiguredNode
-from prism_ros.nodes.messages import image_message
+from prism_ros.nodes.output.messages import image_message
+from prism_ros.nodes.parameters.configured_node import ConfiguredNode
 from prism_ros.simulation.scene import Scene
 from prism_ros.trace import NS_PER_S
 

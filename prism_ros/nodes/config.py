@@ -14,7 +14,7 @@ from prism_ros.pulse.config import PulseConfig
 from prism_ros.settings import Config, Setting, setting
 from prism_ros.timeline import ClockConfig
 
-# How two lines of the nodes' logs start. The launch files wait for them.
+# How two lines of the nodes' logs start.
 LISTENING = "Listening to"
 FOUND_PUBLISHER = "Found a publisher of"
 

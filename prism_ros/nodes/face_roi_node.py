@@ -9,23 +9,22 @@ from std_msgs.msg import Bool
 from std_srvs.srv import SetBool, Trigger
 
 from prism_ros.face.config import FaceConfig
+from prism_ros.face.finding.detectors import make_detector
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.frame import StampedFrame
 from prism_ros.images.messages import AWAITING_KEY_FRAME, CAMERA_TYPES, CameraReader
 from prism_ros.msg import RGBTrace
-from prism_ros.nodes.camera_topics import image_sources, missing_package
 from prism_ros.nodes.config import TRACE_HISTORY, ImageInputConfig, PositionConfig
-from prism_ros.nodes.debug_view import DebugView
-from prism_ros.nodes.positions import Positions
-from prism_ros.nodes.readings import Readings
-from prism_ros.nodes.serialized_trace import serialize_trace
+from prism_ros.nodes.input.camera_topics import image_sources, missing_package
+from prism_ros.nodes.input.subscription import LATCHED
+from prism_ros.nodes.output.debug_view import DebugView
+from prism_ros.nodes.output.positions import Positions
+from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.stream_node import HINT_TICKS, SILENT_TICKS, StreamNode
-from prism_ros.nodes.subscription import LATCHED
-from prism_ros.trace import IDS_PER_RUN, NS_PER_S
+from prism_ros.recordings.trace_message import serialize_trace
+from prism_ros.trace import IDS_PER_RUN
 
 RUNS = 2**53 // IDS_PER_RUN - 1  # ids stay exact as doubles, in JSON and in JavaScript
-BATCH_S = 0.06  # two or three frames in a row cost less each, as the caches stay warm
-LEAST_QUEUE_TO_BATCH = 15
 
 
 class FaceRoiNode(StreamNode[StampedFrame]):
@@ -33,10 +32,10 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         super().__init__("face_roi_node")
         # Random, because a robot's clock may start from the same time at every boot.
         first_id = (1 + secrets.randbelow(RUNS - 1)) * IDS_PER_RUN + 1
-        self._pipeline = FacePipeline(self.config(FaceConfig), first_id)
+        faces = self.config(FaceConfig)
+        detector = make_detector(faces, self.get_logger().warning)
+        self._pipeline = FacePipeline(faces, first_id, detector)
         self._face_count = self._trace_count = 0
-        self._last_times_ns = 0, 0  # a frame's stamp and arrival
-        self._paced = False
         self._traces = self.create_publisher(RGBTrace, "rgb_trace", TRACE_HISTORY)
         self._pauses = self.create_publisher(Bool, "paused", LATCHED)
         self._pauses.publish(Bool(data=False))
@@ -65,7 +64,6 @@ class FaceRoiNode(StreamNode[StampedFrame]):
 
     def handle_frame(self, stamp_ns: int, item: StampedFrame) -> None:
         _, frame_id, frame = item
-        self._note_pace(stamp_ns)
         trace = self._pipeline.process(frame, stamp_ns)
         self._traces.publish(serialize_trace(self.stream_clock.vetted(trace), frame_id))
         self._trace_count += 1
@@ -76,10 +74,6 @@ class FaceRoiNode(StreamNode[StampedFrame]):
     def reset(self) -> None:
         self._pipeline.reset()
         self._face_count = 0
-
-    def rest_s(self) -> float:
-        flowing = self._paced and self.silent_ticks <= 1
-        return BATCH_S if flowing and self.input.depth >= LEAST_QUEUE_TO_BATCH else 0.0
 
     def concern(self) -> str:
         return AWAITING_KEY_FRAME if self._reader.waiting else self._positions.problem
@@ -96,20 +90,13 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         self._readings.follow(self._debug.watched, self._positions.marking, tracked)
 
     def close(self, executor: Executor) -> None:
+        super().close(executor)
         self.get_logger().info(f"Published {self._trace_count} traces")
 
     def why_silent(self) -> str:
         topic, transport = self.resolve_topic_name("image"), self.get_parameter("transport").value
         missing = "" if self.input.publishers else missing_package(self, topic, transport)
         return missing or self.report.why_silent(CAMERA_TYPES)
-
-    def _note_pace(self, stamp_ns: int) -> None:
-        """Only a live camera's frames may wait: a program that feeds the node would be held up."""
-        last_stamp_ns, last_arrival_ns = self._last_times_ns
-        self._last_times_ns = stamp_ns, self.arrival_ns
-        period_s = (stamp_ns - last_stamp_ns) / NS_PER_S
-        late_s = (self.arrival_ns - last_arrival_ns) / NS_PER_S - period_s
-        self._paced = 1 / 65 < period_s < 1 / 24 and abs(late_s) < period_s / 4
 
     def _time_frames(self, frames: list[StampedFrame]) -> None:
         for frame in frames:

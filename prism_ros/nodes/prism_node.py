@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -12,24 +11,23 @@ from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from prism_ros.msg import HeartRate, PRISMParams, PulseWave, RGBTrace
+from prism_ros.nodes.action.measurement import Outcome
+from prism_ros.nodes.action.server import MeasureServer
 from prism_ros.nodes.config import TRACE_HISTORY, MethodConfig, TraceInputConfig
-from prism_ros.nodes.measure_server import MeasureServer
-from prism_ros.nodes.measurement import Outcome
-from prism_ros.nodes.messages import heart_rate_message, params_message, wave_message
-from prism_ros.nodes.serialized_trace import read_trace
+from prism_ros.nodes.input.inbox import Inbox, Source, parsed
+from prism_ros.nodes.input.subscription import LATCHED
+from prism_ros.nodes.output.messages import heart_rate_message, params_message, wave_message
 from prism_ros.nodes.stream_node import SILENT_TICKS, StreamNode
-from prism_ros.nodes.subscription import LATCHED, PolledSubscription, Source
 from prism_ros.offline.summary import fault_of_source
 from prism_ros.published.online import PaperMonitor
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import LOST_AFTER_NS, PulseMonitor
-from prism_ros.pulse.result import Estimate, Status
+from prism_ros.pulse.result import Estimate
+from prism_ros.recordings.trace_message import read_trace
 from prism_ros.timeline import ClockConfig
-from prism_ros.trace import NS_PER_S, TraceFrame
+from prism_ros.trace import TraceFrame
 
 RESULT_QUEUE_SIZE = 100
-LEAST_QUEUE_TO_BATCH = 120  # twice a tick's traces at 240 fps
-EARLY_S = 0.05  # the frame that completes a second is stamped a period before its end
 
 
 class PrismNode(StreamNode[tuple[TraceFrame, str]]):
@@ -42,7 +40,6 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         self._monitor = PaperMonitor() if as_published else PulseMonitor(self._config)
         self._frame_id = ""
         self._concern = ""
-        self._stamp_ns = self._due_ns = 0  # of the latest frame, and of the next estimates
         self._heard_ns = 0  # on the node's clock
         self._ticks_unheard = 0  # unlike silent_ticks, not restarted by a bad message
         self._rates = self.create_publisher(HeartRate, "heart_rate", RESULT_QUEUE_SIZE)
@@ -51,7 +48,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         config = self.config(TraceInputConfig)
         self._server = MeasureServer(self, self._config, TRACE_HISTORY + config.queue_size)
         self._reset_tracking: Client = self.create_client(Trigger, "reset_tracking")
-        self._pauses = PolledSubscription(self, Source("paused", Bool), LATCHED)
+        Inbox(self, Source("paused", Bool), LATCHED, parsed(Bool, self._on_paused))
         self._told_paused = False
         self.create_service(Trigger, "reset", self._on_reset)
         source = Source(self.resolve_topic_name("rgb_trace"), RGBTrace)
@@ -67,7 +64,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         self.time_frame(sent.stamp_ns, (sent, frame_id))
 
     def handle_frame(self, stamp_ns: int, item: tuple[TraceFrame, str]) -> None:
-        (sent, self._frame_id), self._stamp_ns = item, stamp_ns
+        sent, self._frame_id = item
         trace = self.stream_clock.vetted(TraceFrame(stamp_ns, sent.faces, sent.background))
         self._publish(self._monitor.push(trace))
         self._server.push(trace, self._frame_id, self.arrival_ns)
@@ -81,17 +78,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
     def adjust(self, name: str, value: Any) -> None:
         self._config = replace(self._config, **{name: value})
         self._server.configure(self._config)
-        if isinstance(self._monitor, PulseMonitor):
-            self._monitor.config = self._config
-
-    def rest_s(self) -> float:
-        """Waking costs more than the work on a trace, and answers are due only once a second."""
-        if self.input.depth < LEAST_QUEUE_TO_BATCH or self.silent_ticks > 1:
-            return 0.0
-        if not self.face_count:
-            return math.inf
-        due_in_ns = (self._due_ns - self._stamp_ns) - (self.now_ns() - self.arrival_ns)
-        return due_in_ns / NS_PER_S - EARLY_S
+        self._monitor.config = self._config
 
     def concern(self) -> str:
         return self._concern
@@ -104,7 +91,8 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         self.stream_clock.setting = "header" if judged else self.config(ClockConfig).clock
 
     def tick(self) -> None:
-        self._follow_pauses()
+        # The silence of a paused face_roi_node is no fault, unless that node is gone.
+        self.pause(self._told_paused and self.silent_ticks > 0 and bool(self.input.publishers))
         super().tick()
         self._ticks_unheard += 1
         now_ns = self.now_ns()
@@ -113,18 +101,15 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         if self._ticks_unheard >= SILENT_TICKS and abs(now_ns - self._heard_ns) > LOST_AFTER_NS:
             self._publish(self._monitor.lose_all())
             self._server.camera_stopped()
-        self._server.tick(now_ns)
+        self._server.tick(now_ns, self.paused)
 
     def close(self, executor: Executor) -> None:
+        super().close(executor)
         self.reset()  # so that no display keeps a rate, and no client waits for ever
         self._server.deliver_results(executor)
 
-    def _follow_pauses(self) -> None:
-        """The silence of a paused face_roi_node is no fault, unless that node is gone."""
-        if self.silent_ticks:
-            for message in self._pauses.messages():
-                self._told_paused = message.data
-        self.pause(self._told_paused and self.silent_ticks > 0 and bool(self.input.publishers))
+    def _on_paused(self, message: Bool) -> None:
+        self._told_paused = message.data
 
     def _publish(self, estimates: list[Estimate]) -> None:
         if estimates:
@@ -133,8 +118,6 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
             if self._concern:
                 self.get_logger().warning(self._concern, throttle_duration_sec=60.0)
         for estimate in estimates:
-            if estimate.status is not Status.FACE_LOST:
-                self._due_ns = estimate.stamp_ns + NS_PER_S
             self._rates.publish(heart_rate_message(estimate, self._frame_id))
             if estimate.parameters is not None:
                 self._params.publish(params_message(estimate, estimate.parameters, self._frame_id))

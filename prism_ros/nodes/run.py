@@ -14,8 +14,8 @@ from functools import partial
 from pathlib import Path
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.dead_ports import avoiding_dead_ports
-from prism_ros.nodes.large_images import large_image_environment
+from prism_ros.nodes.input.dead_ports import avoiding_dead_ports
+from prism_ros.nodes.input.large_images import large_image_environment
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
 _KEPT_BYTES = 32 * 2**20  # the most that it allows of the second
@@ -37,30 +37,28 @@ def _main(module: str, node_class: str, images: bool) -> int:
     import rclpy.logging
 
     try:
-        _run(module, node_class, lambda: bool(signals))
+        return _run(module, node_class, lambda: bool(signals))
     except InputError as error:
         rclpy.logging.get_logger(module).fatal(str(error))
         return 2
     finally:
         rclpy.try_shutdown()
-    return 0
 
 
-def _run(module: str, node_class: str, stopping: Callable[[], bool]) -> None:
+def _run(module: str, node_class: str, stopping: Callable[[], bool]) -> int:
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
-    from rclpy.impl.implementation_singleton import rclpy_implementation
     from rclpy.signals import SignalHandlerOptions
 
-    from prism_ros.nodes.arguments import prepare
+    from prism_ros.nodes.parameters.arguments import prepare
 
     with tempfile.TemporaryDirectory(prefix="prism_params_") as folder:
         arguments, files = prepare(sys.argv, Path(folder))
         try:
             rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
-        except rclpy_implementation.UnknownROSArgsError as error:
-            raise InputError(f"these arguments are unknown to ROS: {error}") from None
         except RuntimeError as error:
+            if type(error).__name__ == "UnknownROSArgsError":
+                raise InputError(f"these arguments are unknown to ROS: {error}") from None
             raise InputError(str(error).partition(", at ")[0].strip()) from None
     kind = getattr(importlib.import_module(f"prism_ros.nodes.{module}"), node_class)
     kind.params_files = files
@@ -69,9 +67,11 @@ def _run(module: str, node_class: str, stopping: Callable[[], bool]) -> None:
     gc.freeze()  # the collector need never look at the libraries' objects again
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    node.spin(executor, stopping)
+    while not stopping() and not node.finished:  # each node has a timer, which ends the wait
+        executor.spin_once()
     node.close(executor)
     node.destroy_node()
+    return int(node.exit_status)
 
 
 def _keep_freed_memory() -> None:
@@ -84,3 +84,5 @@ def _keep_freed_memory() -> None:
 camera_node = partial(_main, "camera_node", "CameraNode", images=True)
 face_roi_node = partial(_main, "face_roi_node", "FaceRoiNode", images=True)
 prism_node = partial(_main, "prism_node", "PrismNode", images=False)
+recorder = partial(_main, "launching.recorder", "Recorder", images=False)
+replay_pacer = partial(_main, "launching.replay_pacer", "Pacer", images=False)

@@ -5,24 +5,26 @@ from __future__ import annotations
 import time
 import traceback
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Generic, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rosgraph_msgs.msg import Clock
+from rosgraph_msgs.msg import Clock as ClockTick
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.arrival import TICKS, SimulatedArrival
-from prism_ros.nodes.background_executor import BackgroundExecutor
+from prism_ros.images.fields import Fields
 from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING, NODE_CONFIGS
-from prism_ros.nodes.configured_node import ConfiguredNode
-from prism_ros.nodes.health import DropCounter, stamp_fault
-from prism_ros.nodes.input_report import InputReport, Verdict
-from prism_ros.nodes.subscription import MatchedSubscription, PolledSubscription, Source
+from prism_ros.nodes.input.arrival import TICKS, SimulatedArrival, WallArrival
+from prism_ros.nodes.input.inbox import Inbox, Info, Source
+from prism_ros.nodes.input.losses import DropCounter, stamp_fault
+from prism_ros.nodes.input.subscription import MatchedSubscription
+from prism_ros.nodes.output.diagnostics import InputReport, Verdict
+from prism_ros.nodes.parameters.configured_node import ConfiguredNode
 from prism_ros.timeline import ClockConfig, StreamClock
-from prism_ros.trace import NS_PER_S
 
 T = TypeVar("T")
 
@@ -30,7 +32,7 @@ TICKS_PER_S = 4
 FLUSH_TICKS = 2  # a frame that the clock rule holds back waits no longer for the next
 SILENT_TICKS = 7  # 1.5 to 1.75 s, so that a stopped camera is reported within 2 s
 HINT_TICKS = 5 * TICKS_PER_S  # long enough for discovery
-OVERTIME_S = 0.02  # a tick waits this long for the messages that came before it
+CAMERA_FRAMES = range(5, 10)  # in a tick. More or fewer may be from a program that awaits replies
 CLOSING_S = 3.0  # for the frames that still wait; launch allows 5 s before it insists
 
 
@@ -47,12 +49,13 @@ class StreamNode(ConfiguredNode, Generic[T]):
         self.silent_ticks = 0
         self.arrival_ns = 0  # of the latest message, on the node's clock
         self.stream_clock: StreamClock[T] = StreamClock(self.config(ClockConfig).clock)
-        self._ticks = self._waiting_since = self._resumed = 0
+        self._ticks = self._waiting_since = self._resumed = self._ticked_ns = 0
+        self._frames_at_tick = 0
         self._last_stamp_ns: int | None = None
-        self._drops = DropCounter()
+        self._drops, self._numbered = DropCounter(), False
+        self._arrival, self._tick_arrival = WallArrival(), WallArrival()
         self._simulated = SimulatedArrival()
-        self._clock_ticks: PolledSubscription | None = None
-        self._numbered = self._receipts = False
+        self._clock_ticks: Inbox | None = None
 
     @property
     def face_count(self) -> int:
@@ -77,18 +80,16 @@ class StreamNode(ConfiguredNode, Generic[T]):
         """A warning for the diagnostics, if the node has one."""
         return ""
 
-    def rest_s(self) -> float:
-        """For how long from now messages may gather, to be taken in one batch."""
-        return 0.0
-
     def why_silent(self) -> str:
         return self.report.why_silent([self.input.source.type_name])
 
     def listen(self, sources: Sequence[Source], reliability: str, depth: int) -> None:
-        self.input = MatchedSubscription(self, sources, reliability, depth)
+        self.input = MatchedSubscription(self, sources, self._on_message, reliability, depth)
         self.report = InputReport(self, self.input, self.stream_clock)
         self.input.open()
-        self._announce()
+        self.get_logger().info(f"{LISTENING} {self.input}")
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(1 / TICKS_PER_S, self._on_timer, clock=steady)
 
     def now_ns(self) -> int:
         return self.get_clock().now().nanoseconds
@@ -109,18 +110,6 @@ class StreamNode(ConfiguredNode, Generic[T]):
             self._waiting_since = self._resumed = self._ticks
         self.paused = paused
 
-    def spin(self, executor: Executor, stopping: Callable[[], bool]) -> None:
-        """Take the input and tick, on a steady clock. The executor serves all else meanwhile."""
-        tick_s = time.monotonic()
-        with BackgroundExecutor(executor) as background:
-            while not stopping():
-                # Ticks keep their beat, but do not catch up after the node was held up.
-                tick_s = max(tick_s + 1 / TICKS_PER_S, time.monotonic() + 0.9 / TICKS_PER_S)
-                self._take_until(tick_s, background)
-                with background.turn():
-                    self.tick()
-        self._finish_input()
-
     def tick(self) -> None:
         self._ticks += 1
         self.silent_ticks += 1
@@ -129,6 +118,9 @@ class StreamNode(ConfiguredNode, Generic[T]):
             self.follow_publishers()
         if self.silent_ticks == FLUSH_TICKS:
             self.flush()
+        last_ns, self._ticked_ns = self._ticked_ns, self.now_ns()
+        if self._ticked_ns == last_ns and self.input.publishers:  # a bag's player is paused
+            self._waiting_since = self._ticks
         if self._ticks - self._waiting_since == HINT_TICKS and not self.paused:
             self.get_logger().warning(self.why_silent())
         if reporting:
@@ -137,83 +129,62 @@ class StreamNode(ConfiguredNode, Generic[T]):
     def follow_publishers(self) -> None:
         known = len(self.input.publishers)
         if self.input.match():
-            self._announce()
+            self.get_logger().info(f"{LISTENING} {self.input}")
         if len(self.input.publishers) > known:
             self.get_logger().info(f"{FOUND_PUBLISHER} {self.input.source.topic}")
             self._waiting_since = self._ticks  # a new publisher gets its own time to start
 
-    def _finish_input(self) -> None:
+    def close(self, executor: Executor) -> None:
         """Work off the frames that wait, so that the end of a replay is neither lost nor missed."""
-        deadline_s, total = time.monotonic() + CLOSING_S, self.report.total
-        for _ in range(self.input.depth):
-            if time.monotonic() < deadline_s:
-                self._take()
-            elif self.input.subscription and self.input.subscription.take():
-                total["dropped frames"] += 1
+        deadline_s, total, before = time.monotonic() + CLOSING_S, self.report.total, -1
+        last = total["frames"] + self.input.depth
+        while before < total["frames"] < last and time.monotonic() < deadline_s:
+            before = total["frames"]
+            self.input.drain()
+            for _ in range(3):  # the input's turn may come after a timer's
+                executor.spin_once(timeout_sec=0)
         self.flush()
         self.get_logger().info(
             f"Received {total['frames']} frames; {total['bad frames']} were bad, "
             f"and {total['dropped frames']} more were dropped"
         )
 
-    def _announce(self) -> None:
-        self.get_logger().info(f"{LISTENING} {self.input}")
+    def _on_timer(self) -> None:
+        """A live camera's messages wait for this, as one batch costs far less than each alone."""
+        behind = self.input.drain()
+        count = self.report.total["frames"] - self._frames_at_tick
+        self._frames_at_tick += count
+        room = 3 * count <= self.input.depth and not self.get_parameter("use_sim_time").value
+        if self.input.inbox:
+            self.input.inbox.hold(count in CAMERA_FRAMES and room and not behind)
+        self.tick()
 
-    def _take_until(self, end_s: float, background: BackgroundExecutor) -> None:
-        taken = 0
-        while True:
-            with background.turn():
-                took, subscription = self._take(), self.input.subscription
-            left_s = end_s - time.monotonic()
-            if left_s <= (-OVERTIME_S if took else 0):
-                return
-            if took:
-                taken += 1
-                continue
-            # Messages may gather only if each has its time of receipt, and the queue has room.
-            gather = self._receipts and taken < self.input.depth / 2
-            if subscription is None:
-                time.sleep(left_s)
-            elif gather and (rest_s := min(self.rest_s(), left_s)) > 0:
-                time.sleep(rest_s)
-            else:
-                subscription.wait(left_s)
-            taken = 0
-
-    def _take(self) -> bool:
-        """Process the oldest message that waits, if there is one."""
-        taken = self.input.subscription and self.input.subscription.take()
-        if not taken:
-            return False
-        start_ns = time.perf_counter_ns()
-        (serialized, info), total = taken, self.report.total
+    def _on_message(self, serialized: bytes, info: Info) -> None:
+        start_ns, total = time.perf_counter_ns(), self.report.total
         self.silent_ticks, self._waiting_since = 0, self._ticks
-        self._note_arrival(info.get("received_timestamp"))
+        self.arrival_ns = self._arrival.of(info)
+        if self.get_parameter("use_sim_time").value:
+            self.arrival_ns = self._on_simulated_clock(self.arrival_ns) or self.now_ns()
         sequence = info.get("publication_sequence_number") or 0
+        total["out of sequence"] += self._drops.is_out_of_sequence(sequence)
         self._numbered = bool(sequence) and len(self.input.publishers) <= 1  # several would mix
-        total["frames"] += 1
         lost = self._drops.by_sequence(sequence) if self._numbered else 0
+        total["frames"] += 1
         total["dropped frames"] += lost
-        self._survive(lambda: self.process(serialized, lost > 0))
+        self._survive(partial(self.process, serialized, lost > 0))
         total["busy_ns"] += time.perf_counter_ns() - start_ns
-        return True
 
-    def _note_arrival(self, received_ns: int | None) -> None:
-        """The middleware's time of receipt, if it gives one, leaves out the wait in the queue."""
-        simulated = self.get_parameter("use_sim_time").value
-        self._receipts = bool(received_ns) and not simulated
-        if received_ns and simulated:
-            received_ns = self._on_simulated_clock(received_ns)
-        self.arrival_ns = received_ns or self.now_ns()
-
-    def _on_simulated_clock(self, received_ns: int) -> int | None:
+    def _on_simulated_clock(self, arrival_ns: int) -> int | None:
         if self._clock_ticks is None:
             qos = QoSProfile(depth=TICKS, reliability=ReliabilityPolicy.BEST_EFFORT)
-            self._clock_ticks = PolledSubscription(self, Source("/clock", Clock), qos)
-        for tick, info in self._clock_ticks.messages_with_info():
-            simulated_ns = tick.clock.sec * NS_PER_S + tick.clock.nanosec
-            self._simulated.add_tick(info["received_timestamp"], simulated_ns)
-        return self._simulated.of(received_ns)
+            self._clock_ticks = Inbox(self, Source("/clock", ClockTick), qos, self._on_clock_tick)
+            self._clock_ticks.hold()
+        self._clock_ticks.drain()
+        return self._simulated.of(arrival_ns)
+
+    def _on_clock_tick(self, serialized: bytes, info: Info) -> None:
+        with suppress(InputError):
+            self._simulated.add_tick(self._tick_arrival.of(info), Fields(serialized).time_ns())
 
     def _release(self, frames: list[tuple[int, T]]) -> None:
         total = self.report.total

@@ -9,86 +9,54 @@ from functools import partial
 import numpy as np
 
 from prism_ros.published.paper import PaperConfig, paper
-from prism_ros.published.windows import MAX_GAP_S, MIN_INTERVAL_NS, estimate_windows
-from prism_ros.pulse.monitor import LOST_AFTER_NS, MAX_FACES, MAX_REORDER_NS
+from prism_ros.published.windows import MAX_GAP_S, estimate_windows
+from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate, Parameters, Status
-from prism_ros.trace import NO_COLOUR, NS_PER_S, FaceSample, Rgb, TraceFrame
+from prism_ros.trace import NO_COLOUR, NS_PER_S, FaceSample, Rgb
 
 HISTORY_S = 60.0
 SLACK_S = 0.2  # a window is whole although its first frame comes up to a period after its start
 
 
-class PaperMonitor:
-    """Like `PulseMonitor`, gives one estimate per face per second. None of them is ever OK."""
+class PaperMonitor(PulseMonitor):
+    """Gives the paper's estimates instead, none of which is ever OK."""
 
     def __init__(self, config: PaperConfig | None = None) -> None:
-        self._config = config or PaperConfig()
-        self.reset()
+        super().__init__()
+        self._paper = config or PaperConfig()
 
-    @property
-    def face_count(self) -> int:
-        return len(self._faces)
-
-    def reset(self) -> None:
-        """Forget every face and the stream's clock."""
-        self._faces: dict[int, _Face] = {}
-        self._last_ns: int | None = None
-        self._due_ns = 0
-
-    def lose_all(self) -> list[Estimate]:
-        """Report every face as lost, as when the camera stops."""
-        return self._lose(list(self._faces), self._last_ns or 0)
-
-    def push(self, frame: TraceFrame) -> list[Estimate]:
-        """Add a frame, and return the estimates of the second that it follows."""
-        now_ns, estimates = frame.stamp_ns, []
-        step_ns = None if self._last_ns is None else now_ns - self._last_ns
-        if step_ns is None or not -MAX_REORDER_NS <= step_ns <= LOST_AFTER_NS:
-            estimates, self._due_ns = self.lose_all(), now_ns + NS_PER_S
-        elif step_ns < MIN_INTERVAL_NS:
-            return []
-        self._last_ns = now_ns
-
-        gone = [key for key, face in self._faces.items() if now_ns - face.seen_ns > LOST_AFTER_NS]
-        estimates += self._lose(gone, now_ns)
-        while now_ns >= self._due_ns:
-            estimates += [face.estimate(self._due_ns) for face in self._faces.values()]
-            self._due_ns += NS_PER_S
-        for sample in frame.faces:
-            if sample.face_id in self._faces:
-                self._faces[sample.face_id].add(now_ns, sample)
-            elif len(self._faces) < MAX_FACES:
-                self._faces[sample.face_id] = _Face(now_ns, sample, self._config)
-        return estimates
-
-    def _lose(self, face_ids: list[int], stamp_ns: int) -> list[Estimate]:
-        return [self._faces.pop(key).unread(stamp_ns, Status.FACE_LOST) for key in face_ids]
+    def _new_face(self, face_id: int) -> _Face:
+        return _Face(face_id, self._paper)
 
 
 class _Face:
-    def __init__(self, stamp_ns: int, sample: FaceSample, config: PaperConfig) -> None:
-        self._config = config
+    def __init__(self, face_id: int, config: PaperConfig) -> None:
+        self.face_id, self.last_seen_ns, self._config = face_id, 0, config
         self._fixed = replace(
             config, alphas=(config.fixed_alpha,), lambdas_s3=(config.fixed_lambda_s3,)
         )
         self._chosen_ns: int | None = None
         self._rows: deque[tuple[int, Rgb]] = deque()
-        self.seen_ns = stamp_ns
-        self.add(stamp_ns, sample)
 
-    def add(self, stamp_ns: int, sample: FaceSample) -> None:
-        if stamp_ns - self.seen_ns > MAX_GAP_S * NS_PER_S:
+    def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
+        if stamp_ns - self.last_seen_ns > MAX_GAP_S * NS_PER_S:
             self._rows.clear()
-        self.seen_ns, self._sample = stamp_ns, sample
+        self.last_seen_ns, self._sample = stamp_ns, sample
         self._rows.append((stamp_ns, sample.rgb))
         while stamp_ns - self._rows[0][0] > HISTORY_S * NS_PER_S:
             self._rows.popleft()
+
+    def resume(self, stamp_ns: int) -> None:
+        self._rows.clear()
+
+    def lost(self, stamp_ns: int) -> Estimate:
+        return self.unread(stamp_ns, Status.FACE_LOST)
 
     def unread(self, stamp_ns: int, status: Status, window_s: float = 0.0) -> Estimate:
         face_id, box = self._sample.face_id, self._sample.box
         return Estimate(stamp_ns, face_id, status, window_s=window_s, box=box)
 
-    def estimate(self, end_ns: int) -> Estimate:
+    def estimate(self, end_ns: int, min_confidence: float) -> Estimate:
         """Read the last of the whole, non-overlapping windows that end at `end_ns`."""
         window_s = self._config.window_s
         seen_s = (end_ns - self._rows[0][0]) / NS_PER_S

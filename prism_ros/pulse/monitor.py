@@ -5,17 +5,30 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable
 from statistics import median_low
+from typing import Protocol
 
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.estimator import FaceEstimator
 from prism_ros.pulse.history import MAX_MAGNITUDE
 from prism_ros.pulse.result import Estimate
-from prism_ros.trace import NS_PER_S, FaceSample, TraceFrame
+from prism_ros.trace import NS_PER_S, FaceSample, Rgb, TraceFrame
 
 MAX_FACES = 64  # further faces wait for a free place, so that no input can exhaust memory
 LOST_AFTER_NS = 3 * NS_PER_S // 2  # outlasts a hand passing over the face
 RESUMED_WITHIN_NS = 5 * NS_PER_S  # a lost face that is back by then keeps what was seen of it
 MAX_REORDER_NS = NS_PER_S // 2  # a stamp further back than this means that the clock jumped
+
+
+class Estimator(Protocol):
+    """What the monitor keeps for each face."""
+
+    face_id: int
+    last_seen_ns: int
+
+    def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None: ...
+    def resume(self, stamp_ns: int) -> None: ...
+    def estimate(self, end_ns: int, min_confidence: float) -> Estimate: ...
+    def lost(self, stamp_ns: int) -> Estimate: ...
 
 
 class PulseMonitor:
@@ -31,8 +44,8 @@ class PulseMonitor:
 
     def reset(self) -> None:
         """Forget every face and the stream's clock."""
-        self._faces: dict[int, FaceEstimator] = {}
-        self._lost: dict[int, FaceEstimator] = {}  # the latest last
+        self._faces: dict[int, Estimator] = {}
+        self._lost: dict[int, Estimator] = {}  # the latest last
         self._intervals_ns: deque[int] = deque(maxlen=9)
         self._last_ns: int | None = None
         self._due_ns = 0
@@ -75,6 +88,9 @@ class PulseMonitor:
         """The same as `push` for each frame in turn."""
         return [estimate for frame in frames for estimate in self.push(frame)]
 
+    def _new_face(self, face_id: int) -> Estimator:
+        return FaceEstimator(face_id, self.config)
+
     def _add(self, frame: TraceFrame, sample: FaceSample) -> None:
         if not all(0 <= level < MAX_MAGNITUDE for level in sample.rgb):  # also refuses NaN
             return
@@ -83,7 +99,7 @@ class PulseMonitor:
                 return
             face = self._lost.pop(sample.face_id, None)
             if face is None or frame.stamp_ns - face.last_seen_ns > RESUMED_WITHIN_NS:
-                face = FaceEstimator(sample.face_id, self.config)
+                face = self._new_face(sample.face_id)
             else:
                 face.resume(frame.stamp_ns)
             self._faces[sample.face_id] = face

@@ -1,55 +1,60 @@
-"""RGBTrace messages as `TraceFrame`s. Duck-typed, so that rclpy's and rosbags' objects both do."""
+"""RGBTrace to and from its serialized form, for the nodes and for bags alike.
+
+That costs a fraction of what rclpy's objects do, and needs no message definition, which bags from
+before Iron do not carry. A test holds it to rclpy's own reading of msg/.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+import struct
+from itertools import chain
 
 from prism_ros.errors import InputError
-from prism_ros.trace import MAX_PATCHES, NS_PER_S, Box, FaceSample, Rgb, TraceFrame
+from prism_ros.images.fields import Fields
+from prism_ros.trace import MAX_PATCHES, NS_PER_S, Box, FaceSample, TraceFrame
 
+RGB_TRACE = "prism_ros/msg/RGBTrace"
 MAX_FACES = 256
+LATEST_STAMP_NS = 2**31 * NS_PER_S - 1
+_LITTLE_ENDIAN_CDR = b"\0\1\0\0"
 
 
-def header_stamp_ns(header: Any) -> int:
-    return int(header.stamp.sec) * NS_PER_S + int(header.stamp.nanosec)
+def serialize_trace(trace: TraceFrame, frame_id: str) -> bytes:
+    name = frame_id.encode() + b"\0"
+    sec, nanosec = divmod(min(int(trace.stamp_ns), LATEST_STAMP_NS), NS_PER_S)
+    body = bytearray(struct.pack("<iII", sec, nanosec, len(name)) + name)
+    body += bytes(-len(body) % 4) + struct.pack("<I", len(trace.faces))
+    for face in trace.faces:
+        count = 3 * len(face.patches)
+        body += bytes(-len(body) % 8) + struct.pack(
+            f"<Q9fI{count}fI2f",
+            *(face.face_id, *face.box, face.score, *face.rgb, count),
+            *chain.from_iterable(face.patches),
+            *(face.pixel_count, face.clipped, face.motion),
+        )
+    return _LITTLE_ENDIAN_CDR + body + struct.pack("<3f", *trace.background)
 
 
-def trace_from_message(message: Any) -> TraceFrame:
-    """Convert an RGBTrace, or raise an InputError if it is past a limit or malformed."""
-    check_face_count(len(message.faces))
-    faces = tuple(_sample(face) for face in message.faces)
-    return TraceFrame(header_stamp_ns(message.header), faces, _rgb(message.background))
-
-
-def check_face_count(count: int) -> None:
-    if count > MAX_FACES:
+def read_trace(serialized: bytes, ros1: bool = False) -> tuple[TraceFrame, str]:
+    """A trace and its frame id, or an InputError if it is past a limit or malformed."""
+    fields = Fields(serialized, ros1)
+    stamp_ns, frame_id = fields.header()
+    if (count := fields.number("I")) > MAX_FACES:
         raise InputError(f"an RGBTrace holds {count} faces; the limit is {MAX_FACES}")
+    faces = tuple(_face(fields) for _ in range(count))
+    return TraceFrame(stamp_ns, faces, next(fields.rows("fff"))), frame_id
 
 
-def check_level_count(count: int) -> None:
+def _face(fields: Fields) -> FaceSample:
+    face_id = fields.number("Q")
+    *box, score, red, green, blue, count = next(fields.rows("9fI"))
     if count % 3 or count > 3 * MAX_PATCHES:
         raise InputError(
             f"a face's patches hold {count} numbers; "
             f"they must be r, g, b of at most {MAX_PATCHES} patches"
         )
-
-
-def _sample(face: Any) -> FaceSample:
-    check_level_count(len(face.patches))
-    levels = iter(face.patches.tolist())  # an array.array or a NumPy array
+    patches = tuple(fields.rows("fff", count // 3))
+    pixel_count, clipped, motion = next(fields.rows("Iff"))
     return FaceSample(
-        face_id=int(face.face_id),
-        rgb=_rgb(face.rgb),
-        box=Box(*(float(getattr(face.box, name)) for name in Box._fields)),
-        score=float(face.score),
-        patches=tuple(zip(levels, levels, levels, strict=True)),
-        pixel_count=int(face.pixel_count),
-        clipped=float(face.clipped),
-        motion=float(face.motion),
+        face_id, (red, green, blue), Box(*box), score, patches, pixel_count, clipped, motion
     )
-
-
-def _rgb(levels: Iterable[float]) -> Rgb:
-    red, green, blue = map(float, levels)
-    return red, green, blue

@@ -1,4 +1,6 @@
-from prism_ros.nodes.arrival import SimulatedArrival
+import pytest
+
+from prism_ros.nodes.input.arrival import SimulatedArrival, WallArrival
 
 
 def test_a_message_keeps_its_arrival_however_long_it_has_waited():
@@ -15,3 +17,12 @@ def test_a_wall_clock_that_is_set_back_gives_the_simulated_time_now():
     arrival.add_tick(1000, 50)
     arrival.add_tick(10, 60)
     assert arrival.of(9) == 60
+
+
+@pytest.mark.parametrize("offset_s", [0, -500, 3])
+def test_the_nodes_own_backlog_does_not_count_where_receipt_is_the_time_of_taking(offset_s):
+    arrival, start_ns = WallArrival(), 10**18
+    for sent_ns in range(start_ns, start_ns + 8 * 10**9, 10**8):
+        taken_ns = sent_ns + (sent_ns - start_ns) // 2 + 1000
+        info = {"source_timestamp": sent_ns + offset_s * 10**9, "received_timestamp": taken_ns}
+        assert arrival.of(info) == sent_ns + 1000

@@ -1,6 +1,6 @@
 import numpy as np
 
-from prism_ros.nodes.health import DropCounter
+from prism_ros.nodes.input.losses import DropCounter
 
 
 def test_sequence_numbers_count_drops_and_a_restart_is_none():

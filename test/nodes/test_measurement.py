@@ -3,7 +3,7 @@ import math
 import pytest
 from support.node_inputs import people
 
-from prism_ros.nodes.measurement import Backlog, Measurement, Outcome
+from prism_ros.nodes.action.measurement import Backlog, Measurement, Outcome
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S, TraceFrame

@@ -5,7 +5,7 @@ import yaml
 
 from prism_ros.errors import InputError
 from prism_ros.nodes.config import NODE_CONFIGS, parameter_file
-from prism_ros.nodes.params_files import ParamsFile, tidy_value
+from prism_ros.nodes.parameters.params_files import ParamsFile, tidy_value
 
 STRICT = "{ros__parameters: {min_confidence: 0.99}}"
 

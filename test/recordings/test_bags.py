@@ -15,7 +15,6 @@ from support.node_inputs import START_NS
 
 from prism_ros import api
 from prism_ros.recordings.bags.bag import Bag
-from prism_ros.recordings.bags.traces import RGB_TRACE, typestore
 
 FORMATS = [
     *[("mcap", compression) for compression in (None, "storage", "file", "message")],
@@ -130,13 +129,6 @@ def test_traces_are_read_from_a_humble_bag_which_has_no_definitions(tmp_path):
             "FROM topics; DROP TABLE topics; ALTER TABLE old RENAME TO topics"
         )
     assert table(folder) == expected
-
-
-@pytest.mark.parametrize("ros1", [False, True])
-def test_the_built_in_definitions_are_those_of_ros_and_of_msg(ros1):
-    ours, theirs = typestore(ros1).fielddefs, bags.typestore(ros1).fielddefs
-    assert RGB_TRACE in ours
-    assert {name: fields for name, (_, fields) in ours.items()} == {n: theirs[n][1] for n in ours}
 
 
 def test_several_topics_are_listed_and_one_can_be_chosen(tmp_path):

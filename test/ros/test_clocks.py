@@ -7,11 +7,10 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import Image
 from support.node_inputs import START_NS
-from support.ros_feeds import TraceFeed, image, ok_bpms, portrait, stamp_of
+from support.ros_feeds import TraceFeed, image, ok_bpms, portrait, stamp_of, trace_message
 from support.ros_graph import values
 
 from prism_ros.msg import HeartRate, RGBTrace
-from prism_ros.nodes.messages import trace_message
 from prism_ros.simulation.traces import simulate_trace
 from prism_ros.trace import FaceSample, TraceFrame
 

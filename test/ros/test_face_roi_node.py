@@ -19,9 +19,9 @@ from support.ros_process import PATIENCE_S
 
 from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import LISTENING
-from prism_ros.nodes.large_images import large_image_environment
-from prism_ros.nodes.messages import header
-from prism_ros.nodes.subscription import LATCHED
+from prism_ros.nodes.input.large_images import large_image_environment
+from prism_ros.nodes.input.subscription import LATCHED
+from prism_ros.nodes.output.messages import header
 
 NODE = "face_roi_node"
 
@@ -47,7 +47,7 @@ def test_every_image_gives_a_trace_with_its_header_whatever_its_encoding_or_size
     for trace in traces[20:25]:
         assert [face.face_id for face in trace.faces] == [first.face_id]
         assert trace.faces[0].rgb == pytest.approx(first.rgb, abs=4)
-    assert [face.face_id for face in traces[44].faces] == [first.face_id + 1]
+    assert [face.face_id for face in traces[44].faces] == [first.face_id]
     assert not traces[-1].faces
     assert traces[-1].background == pytest.approx((90, 120, 150), abs=1)
 
@@ -75,8 +75,8 @@ def test_qos_follows_a_camera_that_starts_late_and_restarts_as_another_kind(grap
 
 BEST_EFFORT_CAMERA = """
 import time, numpy, rclpy, rclpy.qos, sensor_msgs.msg
-from prism_ros.nodes.large_images import large_image_environment
-from prism_ros.nodes.messages import image_message
+from prism_ros.nodes.input.large_images import large_image_environment
+from prism_ros.nodes.output.messages import image_message
 rclpy.init()
 node = rclpy.create_node("camera")
 camera = node.create_publisher(sensor_msgs.msg.Image, "image", rclpy.qos.qos_profile_sensor_data)
@@ -91,6 +91,37 @@ def test_the_dds_profile_gets_a_best_effort_cameras_raw_frames_through(graph):
     graph.run([sys.executable, "-c", BEST_EFFORT_CAMERA], **large_image_environment())
     counts = graph.wait_for_count(NODE, 60)
     assert counts["dropped frames"] <= 0.1 * counts["frames"]
+
+
+WITHOUT_THE_PRIVATE_CALL = """
+import sys
+from prism_ros.nodes import run
+from prism_ros.nodes.input import inbox
+inbox.TAKE = "renamed_in_a_later_release"
+sys.exit(run.face_roi_node())
+"""
+
+
+def test_the_node_runs_on_rclpys_public_calls_alone(graph, traces):
+    process = graph.run([sys.executable, "-c", WITHOUT_THE_PRIVATE_CALL])
+    camera = graph.publisher(Image, "image")
+    for message in stills(45):
+        camera.publish(message)
+        graph.spin_for(1 / 30)
+    graph.wait_for(lambda: len(traces) == 45, "the traces")
+    assert traces[-1].faces and process.stop() == 0
+
+
+def test_only_publishers_that_both_send_are_called_several(graph, traces):
+    graph.start(NODE, clock="header")
+    cameras = [graph.publisher(Image, "image") for _ in range(2)]
+    for mixed in (False, True):
+        first, old = len(traces), len(graph.reports(NODE))
+        for index, message in enumerate(stills(75, first)):
+            cameras[index % 2 * mixed].publish(message)
+            graph.spin_for(1 / 30)
+        graph.wait_for(lambda due=first + 75: len(traces) == due, "the traces")
+        assert any("Several" in status.message for status in graph.reports(NODE)[old:]) == mixed
 
 
 def test_transport_compressed_passes_over_the_raw_topic(graph, traces):

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from prism_ros.nodes import large_images
-from prism_ros.nodes.large_images import SEGMENT_BYTES, large_image_environment
+from prism_ros.nodes.input import large_images
+from prism_ros.nodes.input.large_images import SEGMENT_BYTES, large_image_environment
 
 CHOICES = [
     "FASTRTPS_DEFAULT_PROFILES_FILE",

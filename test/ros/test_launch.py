@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -16,10 +17,11 @@ from support.ros_process import PATIENCE_S
 
 from prism_ros import api
 from prism_ros.errors import InputError
-from prism_ros.msg import RGBTrace
+from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.recordings.bags.bag import Bag
 from prism_ros.simulation.scene import Scene
 
+ROOT = Path(__file__).parents[2]
 ROS2 = shutil.which("ros2")
 pytestmark = pytest.mark.skipif(
     not (ROS2 and importlib.util.find_spec("ros2launch")),
@@ -112,7 +114,6 @@ def test_a_node_that_keeps_dying_ends_the_launch(graph):
         ("replay", {"bag": "none"}, "none does not exist"),
         ("replay", {"bag": "bag", "rate": 0}, "rate must be above 0"),
         ("replay", {"bag": "bag", "image_topic": "foot"}, "choose one with image_topic"),
-        ("replay", {"bag": "bag", "record": "bag"}, "record must name a new folder"),
     ],
 )
 def test_a_bad_argument_fails_the_launch_by_name(graph, file, arguments, words):
@@ -120,6 +121,83 @@ def test_a_bad_argument_fails_the_launch_by_name(graph, file, arguments, words):
     image_bag(graph, 0.1)
     process = launch(graph, file, **arguments)
     assert ended(process) != 0 and words in process.output
+
+
+PARENT = """
+from launch import LaunchDescription
+from launch.actions import *
+from launch.substitutions import LaunchConfiguration
+
+def generate_launch_description():
+    return LaunchDescription([
+        DeclareLaunchArgument("record", default_value="the_robots"),
+        DeclareLaunchArgument("namespace", default_value="the_robots"),
+        ExecuteProcess(cmd=["sleep", "300"], name="robot"),
+        IncludeLaunchDescription({file!r}, launch_arguments={arguments!r}),
+        DeclareLaunchArgument("params_file", default_value="the_robots.yaml"),
+        LogInfo(msg=["The robot has ", LaunchConfiguration("params_file")]),
+    ])
+"""
+
+
+def included(graph, file, **arguments):
+    text = PARENT.format(file=str(ROOT / file), arguments=list(arguments.items()))
+    (graph.folder / "parent.launch.py").write_text(text)
+    return graph.run([ROS2, "launch", graph.folder / "parent.launch.py"])
+
+
+def test_the_manuals_include_takes_the_robots_settings_and_restarts_with_them(graph):
+    process = included(graph, "examples/robot.launch.py")
+    for life in (1, 2):
+        graph.wait_for(lambda life=life: process.output.count("to /robot1/rgb_trace") == life)
+        pid = pids(process, "prism_node")[-1]
+        if life == 1:
+            first = Path(f"/proc/{pid}/cmdline").read_bytes()
+            request = GetParameters.Request(names=["min_confidence"])
+            (value,) = graph.call(
+                GetParameters, "/robot1/prism_node/get_parameters", request
+            ).values
+            assert value.double_value == 0.97 and graph.node.count_publishers("/triage/heart_rate")
+            os.kill(pid, signal.SIGKILL)
+    assert len(pids(process, "prism_node")) == 2
+    assert Path(f"/proc/{pid}/cmdline").read_bytes() == first
+    assert "unknown parameter" not in process.output and not pids(process, "recorder")
+
+
+@pytest.mark.parametrize(
+    "bad", [{"transport": "jpeg"}, {"use_sim_time": "1"}, {"launch-prefix": "false"}], ids=str
+)
+def test_a_failure_that_is_not_required_leaves_the_robot_running(graph, bad):
+    process = included(graph, "launch/prism.launch.py", required="false", record="false", **bad)
+    graph.wait_for(lambda: "prism_ros has stopped" in process.output)
+    graph.spin_for(8)  # longer than a respawn and launch's patience with a signal
+    alive = [pid for pid in pids(process) if Path(f"/proc/{pid}").exists()]
+    assert alive == pids(process, "robot") and process.poll() is None
+    assert "The robot has the_robots.yaml" in process.output
+    assert not (graph.folder / "false").exists()
+
+
+@needs_rosbag2
+def test_a_full_disk_is_reported_and_measuring_goes_on(graph):
+    disk = graph.folder / "disk"
+    disk.mkdir()
+    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=8m", "none", disk]).returncode:
+        pytest.skip("needs the right to mount a small disk")
+    try:
+        rates = graph.collect(HeartRate, "heart_rate")
+        process = launch(graph, "demo", record=disk / "run")
+        graph.wait_for(lambda: rates and list(disk.glob("run/*")), "a recording")
+        (disk / "other").write_bytes(bytes(7 * 2**20))
+        graph.wait_for(lambda: "disk is full" in process.output)
+        graph.wait_for(lambda: any("disk is full" in s.message for s in graph.statuses()))
+        count = len(rates)
+        graph.wait_for(lambda: len(rates) > count + 1, "further rates")
+        (disk / "other").unlink()
+        graph.wait_for(lambda: list(disk.glob("run_2/*")), "the next recording")
+        assert (disk / "run" / "metadata.yaml").exists()
+        process.stop()
+    finally:
+        subprocess.run(["umount", "--lazy", disk], check=True)
 
 
 def test_replay_lists_just_the_arguments_that_it_takes(graph):
@@ -134,6 +212,7 @@ def test_a_replay_that_outruns_the_nodes_loses_nothing_and_can_be_recorded(graph
     bag = image_bag(graph, 13)
     process = launch(graph, "replay", bag=bag, rate=20, namespace="a", record="run")
     assert ended(process) == 0 and "All 390 messages" in process.output
+    assert "[WARN]" not in process.output
     offline = [item.bpm for item in api.estimate(bag).estimates if item.status.name == "OK"]
     assert offline and bpms(process) == pytest.approx(offline, abs=0.06)
     recorded = Bag(graph.folder / "run")  # with an image topic too, it could not choose
@@ -161,7 +240,8 @@ def test_a_recording_that_was_killed_opens_and_replays(graph):
     process = launch(graph, "demo", record="run")
     graph.wait_for(lambda: stored("run") > 30, "traces on disk")
     os.kill(pids(process, "recorder")[0], signal.SIGKILL)
-    graph.wait_for(lambda: stored("run_2"), "the restarted recorder")
+    graph.wait_for(lambda: stored("run_2") > 200, "the restarted recorder")
+    assert "CameraInfo" not in process.output
     process.stop()
     replay = launch(graph, "replay", bag="run", rate=4)
     assert ended(replay) == 0 and f"All {stored('run')} messages" in replay.output

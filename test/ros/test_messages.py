@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 from support.node_inputs import START_NS
-from support.ros_feeds import image, portrait
+from support.ros_feeds import image, portrait, trace_message
 
 from prism_ros.action import MeasureHeartRate
 from prism_ros.errors import InputError
@@ -12,11 +12,9 @@ from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
 from prism_ros.images.messages import COMPRESSED_IMAGE, IMAGE, CameraReader
 from prism_ros.msg import HeartRate, RGBTrace
-from prism_ros.nodes.measurement import Outcome
-from prism_ros.nodes.messages import trace_message
-from prism_ros.nodes.serialized_trace import read_trace, serialize_trace
+from prism_ros.nodes.action.measurement import Outcome
 from prism_ros.pulse.result import Status
-from prism_ros.recordings.trace_message import trace_from_message
+from prism_ros.recordings.trace_message import read_trace, serialize_trace
 from prism_ros.trace import Box, FaceSample, TraceFrame
 
 
@@ -51,7 +49,7 @@ def test_traces_are_read_as_rclpy_writes_them_and_written_as_it_reads_them(frame
         trace = TraceFrame(rng.randrange(-(2**60), 2**60), faces, numbers(3))
         assert read_trace(serialize_message(trace_message(trace, frame_id))) == (trace, frame_id)
         message = deserialize_message(serialize_trace(trace, frame_id), RGBTrace)
-        assert (trace_from_message(message), message.header.frame_id) == (trace, frame_id)
+        assert message == trace_message(trace, frame_id)
 
 
 @pytest.mark.parametrize("encoding", ["rgb8", "bgra8", "png"])

@@ -111,3 +111,18 @@ def test_a_latched_calibration_is_found_and_a_rectified_image_takes_its_projecti
     positions = graph.collect(FacePosition, "face_position")
     Camera(graph, image_topic, CompressedImage).send_until(lambda: positions, "a position")
     assert positions[0].pose.pose.position.z == pytest.approx(2 * RANGE_M, rel=0.15)
+
+
+def test_another_camera_on_the_topic_does_not_inherit_the_calibration(graph):
+    process = graph.start(NODE)
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    graph.node.create_publisher(CameraInfo, "camera_info", latched).publish(camera_info())
+    positions, camera = graph.collect(FacePosition, "face_position"), Camera(graph, "image")
+    camera.send_until(lambda: positions, "a position")
+    others = stills(20, len(camera.traces))
+    for message in others:
+        message.header.frame_id = "other"
+    send_images(graph, camera.publisher, others, camera.traces)
+    graph.wait_for_report(NODE, lambda status: "for the camera lens, not other" in status.message)
+    assert {position.header.frame_id for position in positions} == {"lens"}
+    assert "No positions" in process.output

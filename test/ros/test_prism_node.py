@@ -9,10 +9,9 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 from support.node_inputs import START_NS, people
-from support.ros_feeds import TraceFeed, ok_bpms, stamp_of
+from support.ros_feeds import TraceFeed, ok_bpms, stamp_of, trace_message
 
 from prism_ros.msg import HeartRate, PRISMParams, PulseWave
-from prism_ros.nodes.messages import trace_message
 from prism_ros.trace import NS_PER_S, Box, FaceSample, TraceFrame
 
 NODE = "prism_node"

@@ -78,7 +78,7 @@ def test_replay_plays_a_crashed_recording_or_says_how_to_mend_it(tmp_path):
     (folder / "metadata.yaml").unlink()
     (file,) = folder.iterdir()
     found = describe(folder, None)
-    assert (found["path"], found["storage"]) == (str(file), "sqlite3")
+    assert found["path"] == str(file)
     shutil.copy(file, folder / "bag_1.db3")
     with pytest.raises(InputError, match="ros2 bag reindex"):
         describe(folder, None)

@@ -11,7 +11,7 @@ from support.ros_feeds import portrait, stamp_of
 
 from prism_ros.images.messages import AWAITING_KEY_FRAME
 from prism_ros.msg import RGBTrace
-from prism_ros.nodes.messages import header
+from prism_ros.nodes.output.messages import header
 
 KEY_INTERVAL = 10
 STAMPS_NS = [START_NS + index * 40_000_000 for index in range(4 * KEY_INTERVAL)]

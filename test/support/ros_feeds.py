@@ -3,13 +3,14 @@
 from array import array
 from functools import cache
 
+import numpy as np
 from sensor_msgs.msg import CompressedImage, Image
 from support.encodings import RAW, compress, pack_raw
 from support.node_inputs import START_NS
 
-from prism_ros.msg import HeartRate, RGBTrace
-from prism_ros.nodes.messages import header, trace_message
-from prism_ros.recordings.trace_message import header_stamp_ns
+from prism_ros.msg import FaceBox, FaceSample, HeartRate, RGBTrace
+from prism_ros.nodes.output.messages import header
+from prism_ros.nodes.output.messages import stamp_ns_of as stamp_of  # noqa: F401
 from prism_ros.simulation.scene import Scene
 
 PERIOD_NS = 33_333_333
@@ -74,8 +75,23 @@ class TraceFeed:
         return counts
 
 
-def stamp_of(message):
-    return header_stamp_ns(message.header)
+def trace_message(trace, frame_id):
+    """Built from rclpy's own objects, unlike the traces that face_roi_node sends."""
+    faces = [
+        FaceSample(
+            face_id=face.face_id,
+            box=FaceBox(**{name: float(value) for name, value in face.box._asdict().items()}),
+            score=float(face.score),
+            rgb=np.float32(face.rgb),
+            patches=array("f", [level for patch in face.patches for level in patch]),
+            pixel_count=int(face.pixel_count),
+            clipped=float(face.clipped),
+            motion=float(face.motion),
+        )
+        for face in trace.faces
+    ]
+    stamped = header(trace.stamp_ns, frame_id)
+    return RGBTrace(header=stamped, faces=faces, background=np.float32(trace.background))
 
 
 def ok_bpms(rates):

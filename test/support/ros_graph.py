@@ -11,7 +11,7 @@ from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 from support.ros_process import PATIENCE_S, Process, command_of, free_domain, stay_on_this_host
 
-from prism_ros.nodes.messages import header
+from prism_ros.nodes.output.messages import header
 
 MATCH_S = 0.3  # the two ends of a topic learn of each other at slightly different times
 
@@ -76,8 +76,10 @@ class Graph(ExitStack):
 
     def reports(self, node):
         """The node's diagnostic statuses so far, oldest first."""
-        statuses = (status for report in self._reports for status in report.status)
-        return [status for status in statuses if status.name == f"{node}: input"]
+        return [status for status in self.statuses() if status.name == f"{node}: input"]
+
+    def statuses(self):
+        return [status for report in self._reports for status in report.status]
 
     def wait_for_report(self, node, wanted=lambda status: True):
         """The first of the node's coming statuses that is `wanted`."""

@@ -18,26 +18,22 @@ from prism_ros.recordings.kinds import bag_suffix, read_start
 from prism_ros.timeline import StreamClock
 
 CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
-STORAGES = {".mcap": "mcap", ".db3": "sqlite3"}
 
 
 def describe(path: Path, wanted: str | None) -> dict[str, object]:
     """The fields of replay.Playable."""
     topic = Bag(path, wanted).topic
     files, counts = list_folder(path, []) if path.is_dir() else ([path], None)
-    storage = None
     if not counts:  # rosbag2 opens a folder only by its metadata.yaml, which a crash never writes
         if len(files) > 1:
             mend = f"ros2 bag reindex {shlex.quote(str(path))}"
             raise InputError(f"has no metadata.yaml that fits its files; mend it with: {mend}")
         path, counts = files[0], _counts(files[0])
-        storage = STORAGES.get(bag_suffix(read_start(path)) or "")
-        if storage is None:
+        if bag_suffix(read_start(path)) not in (".mcap", ".db3"):
             raise InputError("is not a plain ROS 2 bag file; `prism estimate` reads it")
     times_ns, stamps_agree = _timing(files, topic)
     return {
         "path": str(path),
-        "storage": storage,
         "topic": topic[0],
         "type": topic[1],
         "times_ns": times_ns,

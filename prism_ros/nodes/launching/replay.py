@@ -1,25 +1,21 @@
-"""The parts of a replay: what is in the bag, its player, and whether every frame got through."""
+"""What replay.launch.py starts, given its arguments and what is in the bag. Needs no ROS."""
 
 from __future__ import annotations
 
 import importlib.util
 import json
-import re
 import subprocess
 from dataclasses import dataclass
-from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from ament_index_python.packages import get_package_prefix
-from launch import Action
-from launch.actions import ExecuteProcess, LogInfo
-
-from prism_ros.nodes.large_images import large_image_environment
-from prism_ros.nodes.launching.process import LaunchFailure, Process
+from prism_ros.errors import InputError
+from prism_ros.nodes.input.camera_info import camera_info_beside
+from prism_ros.nodes.launching.plans import Arguments, Program, namespace_of, number, pipeline
 from prism_ros.nodes.launching.rosbag import bag_command, reliable_qos, written
 
 CLOCK_HZ = 100  # frames whose stamps are broken are timed by this clock
 QUEUE_SIZE = 200  # of the player and face_roi_node: what is under way until a pause takes hold
+QUEUE_SIZES = {"face_roi_node": QUEUE_SIZE, "prism_node": 10_000}
 
 
 @dataclass(frozen=True)
@@ -27,38 +23,58 @@ class Playable:
     """What bag_probe found."""
 
     path: str
-    storage: str | None  # named for a bare file
     topic: str
     type: str
     times_ns: list[int]  # when each message was recorded
     stamps_agree: bool  # with those times
     camera_infos: list[str]
 
-    @property
-    def holds_traces(self) -> bool:
-        return self.type.endswith("/RGBTrace")
 
-    def camera_info(self) -> str:
-        """The CameraInfo topic beside the images or, for <image>/compressed, one level up."""
-        beside = [str(folder / "camera_info") for folder in PurePosixPath(self.topic).parents][:2]
-        return next((name for name in beside if name in self.camera_infos), "")
+@dataclass(frozen=True)
+class Replay:
+    nodes: list[Program]
+    pacer: Program
+    player: list[str]  # it starts paused, for the pacer to release
+    note: str
 
 
-def probe(bag: str, topic: str) -> Playable:
-    path = Path(bag).expanduser().absolute()
+def probe(program: str, given: Arguments) -> Playable:
+    path = Path(given["bag"]).expanduser().absolute()
     if not path.exists():
-        raise LaunchFailure(f"bag {bag} does not exist")
-    run = subprocess.run([_helper("bag_probe"), path, topic], capture_output=True, text=True)
+        raise InputError(f"bag {given['bag']} does not exist")
+    run = subprocess.run([program, path, given["image_topic"]], capture_output=True, text=True)
     if run.returncode:
-        raise LaunchFailure(run.stderr.strip() or f"{bag} could not be read")
+        raise InputError(run.stderr.strip() or f"{given['bag']} could not be read")
     found = Playable(**json.loads(run.stdout))
     if importlib.util.find_spec(package := found.type.partition("/")[0]) is None:
-        raise LaunchFailure(f"playing {found.type} needs the ROS package {package}")
+        raise InputError(f"playing {found.type} needs the ROS package {package}")
     return found
 
 
-def player(bag: Playable, rate: float, camera_info: str, namespace: str) -> Process:
-    """It starts paused, for `pacer` to release."""
+def plan(given: Arguments, bag: Playable, folder: str) -> Replay:
+    """`folder` takes the files that the programs read."""
+    if (rate := number(given, "rate")) <= 0:
+        raise InputError(f"rate must be above 0, not {given['rate']}")
+    note, traces = "", bag.type.endswith("/RGBTrace")
+    if rate > 1 and (given["clock"] == "arrival" or not bag.stamps_agree):
+        rate, note = 1.0, "Playing at rate 1, since the frames' arrival times matter"
+    chosen = given["camera_info_topic"]
+    beside = (name for name in camera_info_beside(bag.topic) if name in bag.camera_infos)
+    camera_info = "/" + chosen.lstrip("/") if chosen else next(beside, "")
+    arguments = {
+        "image_topic": "/" + bag.topic.lstrip("/"),
+        "camera_info_topic": camera_info,
+        # The stamps have been judged; a player that runs late must not put them in doubt.
+        "clock": given["clock"] or ("header" if bag.stamps_agree else ""),
+        "nodes": "prism" if traces else "both",
+        "transport": "raw" if bag.type.endswith("/Image") else "compressed",
+        "use_sim_time": "true",
+    }
+    programs = pipeline({**given, **arguments})
+    nodes = [program for program in programs if program.name in QUEUE_SIZES]
+    for node in nodes:
+        node.parameters |= {"reliability": "reliable", "queue_size": QUEUE_SIZES[node.name]}
+
     words = ["play", bag.path, "--start-paused", "--disable-keyboard-controls"]
     words += ["--topics", bag.topic, *filter(None, [camera_info])]
     options: dict[str, object] = {
@@ -69,43 +85,8 @@ def player(bag: Playable, rate: float, camera_info: str, namespace: str) -> Proc
         "--read-ahead-queue-size": 100,  # the usual 1000 raw frames take gigabytes
         "--wait-for-all-acked": 10_000,  # ms
     }
-    if bag.storage:
-        options["--storage"] = bag.storage
-    if bag.holds_traces:
-        options["--remap"] = f"{bag.topic}:={namespace.rstrip('/')}/rgb_trace"
-    make = partial(
-        ExecuteProcess,
-        cmd=bag_command(*words, options=options),
-        name="player",
-        additional_env=large_image_environment(),
-        output="log",  # shows errors, but not the progress bar that is drawn from Kilted on
-    )
-    return Process("the player", make)
-
-
-def pacer(bag: Playable, first_node: str, namespace: str) -> Process:
-    command = [_helper("replay_pacer"), written(bag.times_ns), first_node]
-    command += ["--ros-args", "--remap", f"__ns:={namespace}"]
-    return Process("replay_pacer", partial(ExecuteProcess, cmd=command, output="screen"))
-
-
-def verdict(bag: Playable, nodes: list[Process]) -> list[Action]:
-    """Compare what each node says that it received with what it was sent."""
-    sent = len(bag.times_ns)
-    for node in nodes:
-        if (received := _count("Received", node)) != sent:
-            raise LaunchFailure(
-                f"these results are NOT the recording's: {node.name} received {received} of "
-                f"{sent} frames. Use a lower rate, or `prism estimate`"
-            )
-        sent = _count("Published", node)
-    return [LogInfo(msg=f"All {len(bag.times_ns)} messages of {bag.topic} were replayed")]
-
-
-def _count(verb: str, node: Process) -> int:
-    said = re.search(rf"{verb} (\d+) (frames|traces)", node.output)
-    return int(said[1]) if said else 0
-
-
-def _helper(name: str) -> str:
-    return str(Path(get_package_prefix("prism_ros"), "libexec", "prism_ros", name))
+    if traces:
+        options["--remap"] = f"{bag.topic}:={namespace_of(given).rstrip('/')}/rgb_trace"
+    task = {"times_ns": bag.times_ns, "topic": bag.topic, "nodes": [p.name for p in programs]}
+    pacer = Program("replay_pacer", {"use_sim_time": False}, arguments=[written(task, folder)])
+    return Replay(programs, pacer, bag_command(*words, options=options, folder=folder), note)

@@ -2,6 +2,7 @@
 
 DDS has no back-pressure here: a subscriber whose queue is full drops its oldest frame. And the
 player's clock runs on when the player itself is late, so lag is counted from that clock.
+SIGUSR1 says that the player has ended. The exit status then says whether every frame got through.
 """
 
 from __future__ import annotations
@@ -13,17 +14,15 @@ import time
 from bisect import bisect_right
 from pathlib import Path
 
-import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.client import Client
-from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from rosbag2_interfaces.srv import Pause, Resume
 from rosgraph_msgs.msg import Clock
 
 from prism_ros.msg import RGBTrace
+from prism_ros.nodes.parameters.configured_node import ConfiguredNode
 
 MOST_AHEAD = 8  # frames that are due, and not yet answered by a trace
 SETTLE_S = 1.5  # for the printer and the recorder to meet their publishers too
@@ -33,57 +32,80 @@ QUEUE_SIZE = 1000
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-class Pacer(Node):
-    def __init__(self, times_ns: list[int], first_node: str) -> None:
-        super().__init__("replay_pacer", start_parameter_services=False)
+class Pacer(ConfiguredNode):
+    def __init__(self) -> None:
+        super().__init__("replay_pacer", ())
+        task = json.loads(Path(sys.argv[1]).read_text())
+        self._times_ns, self._topic = task["times_ns"], task["topic"]
+        self._nodes = [name for name in task["nodes"] if name != "recorder"]
+        self._recording = "recorder" in task["nodes"]
+        self._reports: dict[str, dict[str, str]] = {}  # each node's latest diagnostics
         self._pause: Client = self.create_client(Pause, "/rosbag2_player/pause")
         self._resume: Client = self.create_client(Resume, "/rosbag2_player/resume")
-        self._times_ns = times_ns
-        self._due = self._answered = 0
+        self._due = self._answered = self._traces = 0
         self._holding: bool | None = True  # None while the player's answer is awaited
         self._asked: tuple[Future, bool] | None = None
-        self._next_request_s = time.monotonic() + SETTLE_S
-        self._watched = f"{self.get_namespace().rstrip('/')}/{first_node}: input".lstrip("/")
+        self._next_request_s = 0.0
+        self._started = self._played = False
+        signal.signal(signal.SIGUSR1, self._on_played)
         self.create_subscription(Clock, "/clock", self._on_clock, LATEST)
         self.create_subscription(RGBTrace, "rgb_trace", self._on_trace, QUEUE_SIZE, raw=True)
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_report, 10)
-        self.create_timer(TICK_S, lambda: None)  # ends the executor's wait
+        self.create_timer(TICK_S, self._on_timer)
 
-    def steer(self) -> None:
+    def _on_timer(self) -> None:
+        reports = [self._reports.get(name, {}) for name in self._nodes]
+        if not self._started:
+            heard = self.get_subscriptions_info_by_topic(self.resolve_topic_name("heart_rate"))
+            recorded = any(item.node_name.startswith("rosbag2_recorder") for item in heard)
+            matched = all(report.get("publishers", "0") != "0" for report in reports)
+            self._started = matched and (recorded or not self._recording)
+            self._next_request_s = time.monotonic() + SETTLE_S
+        elif not self._played:
+            self._steer()
+        elif all(float(report.get("input rate (Hz)", 1)) == 0 for report in reports):
+            self._judge([int(report["frames"]) for report in reports])
+
+    def _steer(self) -> None:
         """One request at a time, since a resume could otherwise overtake its pause."""
         if self._asked and self._asked[0].done():
             self._holding, self._asked, self._next_request_s = self._asked[1], None, 0.0
         hold = self._due - self._answered > (MOST_AHEAD // 4 if self._holding else MOST_AHEAD)
         client = self._pause if hold else self._resume
         due = hold != self._holding and time.monotonic() >= self._next_request_s
-        if due and client.service_is_ready():
+        if due and self._started and client.service_is_ready():
             self._asked = client.call_async(client.srv_type.Request()), hold
             self._holding, self._next_request_s = None, time.monotonic() + ANSWER_S
 
+    def _judge(self, received: list[int]) -> None:
+        self.finished, sent = True, (len(self._times_ns), self._traces)
+        for name, count, due in zip(self._nodes, received, sent, strict=False):
+            if count != due:
+                self.exit_status = 1
+                self.get_logger().error(
+                    f"These results are NOT the recording's: {name} received {count} of {due} "
+                    "frames. Use a lower rate, or `prism estimate`"
+                )
+                return
+        self.get_logger().info(f"All {sent[0]} messages of {self._topic} were replayed")
+
+    def _on_played(self, *_: object) -> None:
+        self._played, self._reports = True, {}
+
     def _on_clock(self, message: Clock) -> None:
-        now_ns = message.clock.sec * 10**9 + message.clock.nanosec
-        self._due = bisect_right(self._times_ns, now_ns)
+        self._due = bisect_right(self._times_ns, message.clock.sec * 10**9 + message.clock.nanosec)
+        self._steer()
 
     def _on_trace(self, _: bytes) -> None:
         self._answered += 1
+        self._traces += 1
+        self._steer()
 
     def _on_report(self, report: DiagnosticArray) -> None:
-        """A bad frame gets no trace, but a node that was idle for a second has caught up."""
-        for status in report.status:
-            values = {item.key: item.value for item in status.values}
-            if status.name == self._watched and float(values["input rate (Hz)"]) == 0:
+        folder = self.get_namespace().rstrip("/")
+        names = {f"{folder}/{name}: input".lstrip("/"): name for name in self._nodes}
+        for status in (status for status in report.status if status.name in names):
+            values = self._reports[names[status.name]] = {v.key: v.value for v in status.values}
+            # A bad frame gets no trace, but a node that was idle for a second has caught up.
+            if names[status.name] == self._nodes[0] and float(values["input rate (Hz)"]) == 0:
                 self._answered = self._due
-
-
-def main() -> int:
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, _: signals.append(number))
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    pacer = Pacer(json.loads(Path(sys.argv[1]).read_text()), sys.argv[2])
-    while not signals:
-        rclpy.spin_once(pacer)
-        pacer.steer()
-    pacer.destroy_node()
-    rclpy.shutdown()
-    return 0

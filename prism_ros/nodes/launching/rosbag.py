@@ -8,19 +8,17 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
 
-from launch.logging import launch_config
-
-from prism_ros.nodes.launching.process import LaunchFailure
+from prism_ros.errors import InputError
 
 
-def bag_command(*words: str, options: Mapping[str, object]) -> list[str]:
-    """An option whose value is a dict is given the path of a YAML file that holds it."""
+def bag_command(*words: str, options: Mapping[str, object], folder: str) -> list[str]:
+    """An option whose value is a dict is given as a YAML file, which is made in `folder`."""
     ros2 = shutil.which("ros2")
     if ros2 is None:
-        raise LaunchFailure("the ros2 command is not on PATH")
+        raise InputError("the ros2 command is not on PATH")
     command = [ros2, "bag", *words]
     for option, value in options.items():
-        command += [option, written(value) if isinstance(value, dict) else str(value)]
+        command += [option, written(value, folder) if isinstance(value, dict) else str(value)]
     return command
 
 
@@ -29,9 +27,9 @@ def reliable_qos(topics: Iterable[str], depth: int) -> dict[str, object]:
     return dict.fromkeys(topics, qos)
 
 
-def written(content: object) -> str:
-    """The path of a JSON file beside the launch's log, so that nothing has to clean it up."""
-    descriptor, path = tempfile.mkstemp(".yaml", "rosbag_", launch_config.log_dir)
+def written(content: object, folder: str) -> str:
+    """The path of a new JSON file."""
+    descriptor, path = tempfile.mkstemp(".yaml", "rosbag_", folder)
     with os.fdopen(descriptor, "w") as file:
         json.dump(content, file)
     return path

@@ -17,7 +17,7 @@ from prism_ros.images.messages import CameraReader
 from prism_ros.recordings.bags.folder import list_folder
 from prism_ros.recordings.bags.storage import BagFile, Topic, open_bag_file
 from prism_ros.recordings.bags.topics import choose_topic, listed, unread_cameras
-from prism_ros.recordings.bags.traces import RGB_TRACE, read_trace
+from prism_ros.recordings.trace_message import RGB_TRACE, read_trace
 from prism_ros.timeline import time_recording
 from prism_ros.trace import TraceFrame
 
@@ -68,7 +68,7 @@ class Bag:
             self.progress = min(seen / self._count, 1.0)
             try:
                 if kind == RGB_TRACE:
-                    trace = read_trace(data, ros1)
+                    trace, _ = read_trace(data, ros1)
                     contents = [(trace.stamp_ns, trace)]
                 else:
                     contents = [(item.stamp_ns, item.frame) for item in camera.read(data, ros1)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import bz2
-import shutil
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -40,4 +39,5 @@ def unpack_file(source: Path, target: Path) -> None:
         target.open("wb") as plain,
         suppress(EOFError, zstd.ZstdError),
     ):
-        shutil.copyfileobj(packed, plain)
+        while block := packed.read1():  # read() would drop what it has gathered before the damage
+            plain.write(block)

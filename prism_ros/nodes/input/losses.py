@@ -1,8 +1,8 @@
-"""The bookkeeping behind a node's diagnostics. Needs no ROS."""
+"""Frames that were lost or came out of turn. Needs no ROS."""
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import deque
 from statistics import median_low
 
 from prism_ros.trace import NS_PER_S
@@ -24,8 +24,14 @@ class DropCounter:
 
     def __init__(self) -> None:
         self._sequence: int | None = None
+        self._any_sequence = 0
         self._stamp_ns: int | None = None
         self._steps_ns: deque[int] = deque(maxlen=31)
+
+    def is_out_of_sequence(self, sequence: int) -> bool:
+        """As happens often if two publishers' messages mix, or always without any numbering."""
+        last, self._any_sequence = self._any_sequence, sequence
+        return sequence <= last
 
     def by_sequence(self, sequence: int) -> int:
         """Exact, from the publisher's numbering."""
@@ -40,15 +46,3 @@ class DropCounter:
         self._steps_ns.append(stamp_ns - last_ns)
         # A gap counts from 1.75 periods on, which leaves room for jitter.
         return max(int(self._steps_ns[-1] / median_low(self._steps_ns) - 0.75), 0)
-
-
-class Tally:
-    """Counts events, both in all and since the last report."""
-
-    def __init__(self) -> None:
-        self.total: Counter[str] = Counter()
-        self._reported: Counter[str] = Counter()
-
-    def take_recent(self) -> Counter[str]:
-        recent, self._reported = self.total - self._reported, self.total.copy()
-        return recent

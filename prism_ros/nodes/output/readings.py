@@ -11,9 +11,9 @@ from rclpy.qos import QoSProfile
 
 from prism_ros.face.overlay import Reading
 from prism_ros.msg import HeartRate, PulseWave
-from prism_ros.nodes.subscription import PolledSubscription, Source
+from prism_ros.nodes.input.inbox import Inbox, Source, parsed
+from prism_ros.nodes.output.messages import stamp_ns_of
 from prism_ros.pulse.result import Status
-from prism_ros.recordings.trace_message import header_stamp_ns
 from prism_ros.trace import NS_PER_S
 
 STALE_NS = 2 * NS_PER_S  # a rate must not stay on screen when prism_node is gone
@@ -50,23 +50,26 @@ class _Latest:
 
     def __init__(self, node: Node, source: Source) -> None:
         self._node, self._source = node, source
-        self._subscription: PolledSubscription | None = None
+        self._subscription: Inbox | None = None
         self._messages: dict[int, Any] = {}
 
     def follow(self, wanted: bool, tracked: Collection[int]) -> None:
         if wanted and not self._subscription:
             qos = QoSProfile(depth=QUEUE_SIZE)
-            self._subscription = PolledSubscription(self._node, self._source, qos)
+            self._subscription = Inbox(
+                self._node, self._source, qos, parsed(self._source.message_type, self._keep)
+            )
         elif self._subscription and not wanted:
             self._subscription.destroy()
             self._subscription = None
         self._messages = {key: item for key, item in self._messages.items() if key in tracked}
 
+    def _keep(self, message: Any) -> None:
+        self._messages[message.face_id] = message
+
     def at(self, stamp_ns: int) -> dict[int, Any]:
-        for message in self._subscription.messages() if self._subscription else ():
-            self._messages[message.face_id] = message
         return {
             face_id: message
             for face_id, message in self._messages.items()
-            if abs(stamp_ns - header_stamp_ns(message.header)) < STALE_NS
+            if abs(stamp_ns - stamp_ns_of(message)) < STALE_NS
         }

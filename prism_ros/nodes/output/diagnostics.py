@@ -5,25 +5,37 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Collection, Mapping
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from prism_ros.nodes.health import STAMP_FAULTS, Tally
-from prism_ros.nodes.subscription import MatchedSubscription
+from prism_ros.nodes.input.losses import STAMP_FAULTS
+from prism_ros.nodes.input.subscription import MatchedSubscription
 from prism_ros.timeline import StreamClock
 
 BUSY_SHARE = 0.5  # frames lost by a node that works this much of the time are its own doing
 TOTALS = ("frames", "dropped frames", "bad frames", *STAMP_FAULTS, "timed by arrival")
+LARGE_IMAGES = (
+    ". Best effort loses large raw images: start the camera with prism_ros's Fast DDS profile, "
+    "config/fastdds_large_images.xml"
+)
 
 Verdict = tuple[bytes, str]  # a DiagnosticStatus's level and message
+
+
+def publish_status(node: Node, publisher: Any, subject: str, status: DiagnosticStatus) -> None:
+    status.name = f"{node.get_fully_qualified_name().lstrip('/')}: {subject}"
+    report = DiagnosticArray(status=[status])
+    report.header.stamp = node.get_clock().now().to_msg()
+    publisher.publish(report)
 
 
 class InputReport:
     def __init__(self, node: Node, input_: MatchedSubscription, clock: StreamClock) -> None:
         self._node, self._input, self._clock = node, input_, clock
-        self._tally = Tally()
-        self.total = self._tally.total  # of `TOTALS`, and of busy_ns
+        self.total: Counter[str] = Counter()  # of `TOTALS`, busy_ns and `out of sequence`
+        self._reported: Counter[str] = Counter()
         self.refusal = ""  # why the latest bad frame was bad
         self._reported_s = time.monotonic()
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -32,25 +44,23 @@ class InputReport:
         """`concern` is a warning of the node's own, or empty."""
         now_s = time.monotonic()
         period_s, self._reported_s = now_s - self._reported_s, now_s
-        recent = self._tally.take_recent()
+        recent, self._reported = self.total - self._reported, self.total.copy()
         values: Mapping[str, object] = {
             "input rate (Hz)": f"{recent['frames'] / period_s:.1f}",
             "processing time (ms)": f"{recent['busy_ns'] / 1e6 / max(recent['frames'], 1):.2f}",
             "faces": face_count,
+            "publishers": len(self._input.publishers),
             **{key: self.total[key] for key in TOTALS},
             **self._clock.diagnostics(),
         }
         level, summary = overriding or self._verdict(recent, period_s, concern)
         status = DiagnosticStatus(
             level=level,
-            name=f"{self._node.get_fully_qualified_name().lstrip('/')}: input",
             message=summary,
             hardware_id=self._input.source.topic,
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
-        report = DiagnosticArray(status=[status])
-        report.header.stamp = self._node.get_clock().now().to_msg()
-        self._publisher.publish(report)
+        publish_status(self._node, self._publisher, "input", status)
 
     def why_silent(self, similar_types: Collection[str]) -> str:
         """The reason, with the topics of those types if the input has no publisher."""
@@ -59,9 +69,7 @@ class InputReport:
         if self._input.incompatible:
             return f"{topic} is published best effort; set reliability to auto or best_effort"
         if self._input.publishers:
-            fragile = kind == "Image" and not self._input.reliable
-            hint = " (best effort can lose every raw image)" if fragile else ""
-            return f"Nothing arrives on {topic}, although it has a publisher{hint}"
+            return f"Nothing arrives on {topic}, although it has a publisher{self._loss_hint()}"
         own = {publisher.topic_name for publisher in node.publishers}
         others = [
             name
@@ -71,6 +79,10 @@ class InputReport:
         return f"Nothing publishes {kind} on {topic}. " + (
             f"Topics that could serve: {', '.join(others)}" if others else "No other topic has any"
         )
+
+    def _loss_hint(self) -> str:
+        fragile = self._input.source.message_type.__name__ == "Image" and not self._input.reliable
+        return LARGE_IMAGES if fragile else ""
 
     def _verdict(self, recent: Counter[str], period_s: float, concern: str) -> Verdict:
         if recent["bad frames"]:
@@ -84,9 +96,10 @@ class InputReport:
         if warning := concern or self._clock.problem:
             return DiagnosticStatus.WARN, warning
         if recent["dropped frames"]:
-            return DiagnosticStatus.WARN, "Frames are being lost"
+            return DiagnosticStatus.WARN, f"Frames are being lost{self._loss_hint()}"
         if any(recent[key] for key in STAMP_FAULTS):
             return DiagnosticStatus.WARN, "Stamps repeat, go back or jump"
-        if len(self._input.publishers) > 1:
+        # A publisher that was killed stays in the graph for a while, but sends nothing.
+        if len(self._input.publishers) > 1 and recent["out of sequence"] > 1:
             return DiagnosticStatus.WARN, "Several publishers; give each camera its own namespace"
         return DiagnosticStatus.OK, "OK"

@@ -10,9 +10,8 @@ from functools import cache
 from rclpy.node import Node
 
 from prism_ros.images.messages import CAMERA_TYPES, IMAGE
-from prism_ros.nodes.subscription import Source
-
-_TRANSPORTS = {suffix.lstrip("/") for suffix in CAMERA_TYPES.values() if suffix}
+from prism_ros.nodes.input.camera_info import camera_info_beside
+from prism_ros.nodes.input.inbox import Source
 
 
 def image_sources(topic: str, transport: str) -> list[Source]:
@@ -39,10 +38,7 @@ def camera_info_topics(node: Node, image_topic: str) -> list[str]:
     remapped = node.resolve_topic_name("camera_info")
     if remapped != node.resolve_topic_name("camera_info", only_expand=True):
         return [remapped]
-    parent, _, last = image_topic.rpartition("/")
-    # The user may have named a transport's own topic, which lies one level further down.
-    folders = [parent, parent.rpartition("/")[0]] if parent and last in _TRANSPORTS else [parent]
-    return [f"{folder}/camera_info" for folder in folders]
+    return camera_info_beside(image_topic)
 
 
 def _candidates(topic: str, transport: str) -> Iterator[tuple[str, str]]:

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from array import array
+from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
 from sensor_msgs.msg import Image
 from std_msgs.msg import Header
 
-from prism_ros.msg import FaceBox, FaceSample, HeartRate, PRISMParams, PulseWave, RGBTrace
+from prism_ros.msg import FaceBox, HeartRate, PRISMParams, PulseWave
 from prism_ros.pulse.result import Estimate, Parameters
-from prism_ros.trace import NS_PER_S, Box, TraceFrame
+from prism_ros.recordings.trace_message import LATEST_STAMP_NS
+from prism_ros.trace import NS_PER_S, Box
 
 _LARGEST_FLOAT32 = 3.4e38
-_LATEST_STAMP_NS = 2**31 * NS_PER_S - 1  # a window may end just after the latest that a frame can
 
 
 def header(stamp_ns: int, frame_id: str) -> Header:
-    sec, nanosec = divmod(min(int(stamp_ns), _LATEST_STAMP_NS), NS_PER_S)
+    sec, nanosec = divmod(min(int(stamp_ns), LATEST_STAMP_NS), NS_PER_S)
     return Header(stamp=Time(sec=sec, nanosec=nanosec), frame_id=frame_id)
 
 
@@ -35,22 +36,8 @@ def image_message(rgb: np.ndarray, stamp_ns: int, frame_id: str) -> Image:
     )
 
 
-def trace_message(trace: TraceFrame, frame_id: str) -> RGBTrace:
-    faces = [
-        FaceSample(
-            face_id=face.face_id,
-            box=_box(face.box),
-            score=float(face.score),
-            rgb=np.array(face.rgb, np.float32),
-            patches=array("f", [level for patch in face.patches for level in patch]),
-            pixel_count=int(face.pixel_count),
-            clipped=float(face.clipped),
-            motion=float(face.motion),
-        )
-        for face in trace.faces
-    ]
-    background = np.array(trace.background, np.float32)
-    return RGBTrace(header=header(trace.stamp_ns, frame_id), faces=faces, background=background)
+def stamp_ns_of(message: Any) -> int:
+    return int(message.header.stamp.sec) * NS_PER_S + int(message.header.stamp.nanosec)
 
 
 def heart_rate_message(estimate: Estimate, frame_id: str) -> HeartRate:

@@ -16,13 +16,14 @@ from visualization_msgs.msg import Marker, MarkerArray
 from prism_ros.errors import InputError
 from prism_ros.face.overlay import NO_READING, NOT_OK, OK, Reading
 from prism_ros.msg import FacePosition
-from prism_ros.nodes.camera_model import CameraModel, Position
-from prism_ros.nodes.camera_topics import camera_info_topics
 from prism_ros.nodes.config import PositionConfig
-from prism_ros.nodes.messages import header
-from prism_ros.nodes.readings import Readings
-from prism_ros.nodes.subscription import MatchedSubscription, Source
-from prism_ros.nodes.throttled import Throttled
+from prism_ros.nodes.input.camera_topics import camera_info_topics
+from prism_ros.nodes.input.inbox import Source, parsed
+from prism_ros.nodes.input.subscription import MatchedSubscription
+from prism_ros.nodes.output.camera_model import CameraModel, Position
+from prism_ros.nodes.output.messages import header
+from prism_ros.nodes.output.readings import Readings
+from prism_ros.nodes.output.throttled import Throttled
 from prism_ros.trace import IDS_PER_RUN, TraceFrame
 
 POSITION_HZ, MARKER_HZ = 10.0, 5.0
@@ -42,13 +43,16 @@ class Positions:
         self._node, self._readings = node, readings
         positions = node.create_publisher(FacePosition, "face_position", POSITION_QUEUE_SIZE)
         markers = node.create_publisher(MarkerArray, "face_markers", 1)
+        self._topic = positions.topic_name
         self._positions = Throttled(positions, POSITION_HZ)
         self._markers = Throttled(markers, MARKER_HZ)
         named = re.search(r"[/_](rect|rectified|undistorted)($|[/_])", image_topic) is not None
         self._rectified = {"auto": named, "raw": False, "rectified": True}[config.image_geometry]
         sources = [Source(topic, CameraInfo) for topic in camera_info_topics(node, image_topic)]
-        self._input = MatchedSubscription(node, sources, "auto", depth=1, latched=True)
+        keep = parsed(CameraInfo, self._on_info)
+        self._input = MatchedSubscription(node, sources, keep, "auto", depth=1, latched=True)
         self._info: CameraInfo | None = None
+        self._image_frames: dict[str, str] = {}  # those first seen with a CameraInfo's frame
         self._ticks = 0
         self.problem = ""  # why positions are wanted but not given
 
@@ -64,14 +68,16 @@ class Positions:
             self._input.close()
             self._ticks, self.problem = 0, ""
             return
-        if not self._input.subscription:
+        if not self._input.inbox:
             self._input.open()
         self._input.match()
+        if self._input.inbox:  # it comes with each frame, and hardly ever changes
+            self._input.inbox.hold()
         self._ticks += 1
 
     def show(self, trace: TraceFrame, size: tuple[int, int], frame_id: str) -> None:
         positions, markers = self._positions.due(trace.stamp_ns), self._markers.due(trace.stamp_ns)
-        if not (positions or markers) or not (model := self._model(size)):
+        if not (positions or markers) or not (model := self._model(size, frame_id)):
             return
         assert self._info is not None
         stamped = header(trace.stamp_ns, frame_id or self._info.header.frame_id)
@@ -84,21 +90,36 @@ class Positions:
                 shown += _markers(stamped, face_id, position, readings.get(face_id, NO_READING))
             self._markers.publish(MarkerArray(markers=shown))
 
-    def _model(self, size: tuple[int, int]) -> CameraModel | None:
-        for info in self._input.subscription.messages() if self._input.subscription else ():
-            self._info = info
+    def _on_info(self, info: CameraInfo) -> None:
+        self._info = info
+
+    def _model(self, size: tuple[int, int], frame_id: str) -> CameraModel | None:
+        self._input.drain()
         topic, model, problem = self._input.source.topic, None, ""
         if self._info is not None:
             try:
+                self._check_frame(self._info.header.frame_id, frame_id)
                 model = CameraModel(self._info, size, self._rectified)
             except InputError as error:
                 problem = f"No positions: by {topic}, {error}"
-        elif self._ticks >= PATIENCE_TICKS:
+        elif self._ticks >= PATIENCE_TICKS and self._asked_for():
             problem = f"No positions: no CameraInfo arrives on {topic}"
         if problem and problem != self.problem:
             self._node.get_logger().warning(problem, throttle_duration_sec=10.0)
         self.problem = problem
         return model
+
+    def _check_frame(self, info_frame: str, image_frame: str) -> None:
+        """Some drivers name the two differently. But another camera's images bring a new name."""
+        first = self._image_frames.get(info_frame, image_frame)
+        self._image_frames = {info_frame: first}
+        if image_frame not in (first, info_frame):
+            raise InputError(f"the calibration is for the camera {first}, not {image_frame}")
+
+    def _asked_for(self) -> bool:
+        """A recorder takes whatever there is, and misses nothing if there are no positions."""
+        names = (item.node_name for item in self._node.get_subscriptions_info_by_topic(self._topic))
+        return self.marking or any(not name.startswith("rosbag2_recorder") for name in names)
 
 
 def _pose(point_m: np.ndarray) -> Pose:

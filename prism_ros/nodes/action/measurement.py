@@ -104,13 +104,14 @@ class Measurement:
     def camera_stopped(self) -> None:
         self._judge(self._monitor.lose_all())
 
-    def wait(self, seconds: float) -> None:
+    def wait(self, seconds: float, paused: bool = False) -> None:
         """Count time towards the time-out."""
         self.elapsed_s += seconds
         if self.elapsed_s < self._timeout_s:
             return
         if self._last_frame is None:
-            self.end(Outcome.NO_FRAMES, "No frame arrived; check the camera and face_roi_node")
+            cause = "face_roi_node is paused" if paused else "check the camera and face_roi_node"
+            self.end(Outcome.NO_FRAMES, f"No frame arrived; {cause}")
         elif self._latest or self._monitor.face_count:
             status = self.estimate.status.name
             self.end(Outcome.TIMED_OUT, f"No rate good enough in {self._timeout_s:g} s: {status}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import (
@@ -17,8 +17,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.config import allowed_values
-from prism_ros.nodes.params_files import ParamsFile
+from prism_ros.nodes.config import NODE_CONFIGS, allowed_values
+from prism_ros.nodes.parameters.params_files import ParamsFile
 from prism_ros.settings import Config, Setting
 
 C = TypeVar("C", bound=Config)
@@ -30,6 +30,7 @@ class ConfiguredNode(Node):
     """Declares described parameters. A bad value raises an InputError that names it."""
 
     finished = False  # set by a node that ends by itself
+    exit_status = 0
     adjustable: tuple[str, ...] = ()  # the parameters that are not read-only; see `adjust`
     params_files: Sequence[ParamsFile] = ()  # those of the command line
 
@@ -52,7 +53,9 @@ class ConfiguredNode(Node):
             descriptor = _descriptor(item, read_only=item.name not in self.adjustable)
             self.declare_parameter(item.name, value, descriptor, ignore_override=True)
         self.add_on_set_parameters_callback(self._on_set)
-        for key in sorted(given.keys() - self.settings.keys()):
+        # A parent launch file's SetParameter reaches all the nodes, and is meant for one.
+        ours = {item.name for own in NODE_CONFIGS.values() for c in own for item in c.settings()}
+        for key in sorted(given.keys() - self.settings.keys() - ours) if configs else ():
             similar = difflib.get_close_matches(key, self.settings, n=1)
             hint = f"; did you mean {similar[0]}?" if similar else ""
             self.get_logger().warning(f"Ignoring the unknown parameter {key}{hint}")
@@ -62,11 +65,6 @@ class ConfiguredNode(Node):
 
     def adjust(self, name: str, value: Any) -> None:
         """Take a new, valid value of one of the `adjustable` parameters."""
-
-    def spin(self, executor: Executor, stopping: Callable[[], bool]) -> None:
-        """Run until told to stop. The node needs a timer that ends the executor's wait."""
-        while not stopping() and not self.finished:
-            executor.spin_once()
 
     def close(self, executor: Executor) -> None:
         """Say what there is left to say, while publishing still works."""

@@ -11,8 +11,8 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from prism_ros.action import MeasureHeartRate
-from prism_ros.nodes.measurement import Backlog, Measurement, Outcome
-from prism_ros.nodes.messages import heart_rate_message
+from prism_ros.nodes.action.measurement import Backlog, Measurement, Outcome
+from prism_ros.nodes.output.messages import heart_rate_message
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.trace import NS_PER_S, TraceFrame
 
@@ -63,12 +63,12 @@ class MeasureServer:
             goal.measurement.camera_stopped()
         self._settle()
 
-    def tick(self, now_ns: int) -> None:
+    def tick(self, now_ns: int, paused: bool) -> None:
         """Count the time, and give feedback."""
         for goal in self._running():
             step_s, goal.counted_ns = (now_ns - goal.counted_ns) / NS_PER_S, now_ns
             measurement = goal.measurement
-            measurement.wait(step_s if 0 < step_s < CLOCK_JUMP_S else 0.0)
+            measurement.wait(step_s if 0 < step_s < CLOCK_JUMP_S else 0.0, paused)
             feedback = MeasureHeartRate.Feedback(
                 progress=float(measurement.progress),
                 elapsed_s=measurement.elapsed_s,

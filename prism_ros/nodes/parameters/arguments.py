@@ -9,7 +9,7 @@ from rclpy.exceptions import NameValidationException
 from rclpy.validate_topic_name import validate_topic_name
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.params_files import ParamsFile, tidy_value
+from prism_ros.nodes.parameters.params_files import ParamsFile, tidy_value
 
 
 def prepare(argv: list[str], folder: Path) -> tuple[list[str], list[ParamsFile]]:

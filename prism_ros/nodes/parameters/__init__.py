@@ -1,0 +1,1 @@
+"""A node's parameters, from its command line and its parameter files."""
