@@ -85,3 +85,9 @@ def test_a_bad_goal_is_refused_by_name(field, value):
 def test_frames_from_before_a_request_at_100_s_are_held_back(stamps_s, delay_s, held):
     backlog = Backlog(100 * NS_PER_S, round(delay_s * 1e9), most_frames=3)
     assert [backlog.holds(round(stamp_s * 1e9), 0) for stamp_s in stamps_s] == held
+
+
+def test_a_goal_without_frames_names_a_pause():
+    measurement = Measurement(PulseConfig(), 0, 0.0, 1.0)
+    measurement.wait(1.0, paused=True)
+    assert measurement.outcome is Outcome.NO_FRAMES and "is paused" in measurement.message

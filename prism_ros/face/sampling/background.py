@@ -15,7 +15,7 @@ LEAST_SHARE = 0.015  # of the image; with less left over there is no background
 AMPLE_SHARE = 0.1  # with less away from the people, their hair and clothes count too
 UNLIKE_SKIN = np.array([1.0, 0.15, 0.15])  # in log brightness and hue; beyond shade and flush
 STILL = 0.004  # of the frames: a real room's pixels change more often, even after a video codec
-MEMORY_FRAMES, CHOICE_FRAMES = 300, 60
+MEMORY_FRAMES, JUDGED_FRAMES = 300, 30
 
 
 class Background:
@@ -23,48 +23,51 @@ class Background:
         self._last: Thumbnail | None = None
         self._poses: list[Pose] = []
         self._means: ContinuousMeans | None = None  # while there is a background
+        self._room: np.ndarray = np.empty(0, bool)  # (h, w): away from the people, and unclipped
         self._activity: np.ndarray = np.empty(0)  # (h, w): the share of frames that change a pixel
-        self._count = self._due = 0  # frames of this size, and when the pixels are chosen anew
+        self._count = 0  # of frames of this size
+        self._virtual = False
 
     def colour(self, thumbnail: Thumbnail, poses: list[Pose], elapsed_s: float) -> Rgb:
         """Take the next frame, and return the background's R, G, B: NaN if there is none."""
-        last, self._last = self._last, thumbnail
-        before = thumbnail
-        if last is None or last.points is not thumbnail.points:
-            before, self._count, self._due = last or thumbnail, 0, 0
-            self._activity = np.zeros(thumbnail.points.shape, np.float32)
+        last, self._last = self._last or thumbnail, thumbnail
+        fresh = last is thumbnail or last.points is not thumbnail.points
+        if fresh:
+            self._activity, self._count = np.zeros(thumbnail.points.shape, np.float32), 0
         else:
             self._count += 1
             changed = (thumbnail.rgb[..., 1] != last.rgb[..., 1]).view(np.uint8)
             cv2.accumulateWeighted(changed, self._activity, 1 / min(self._count, MEMORY_FRAMES))
+        was_virtual = self._virtual
+        if self._count % JUDGED_FRAMES == 4 and self._room.any():
+            self._virtual = bool(np.median(cv2.blur(self._activity, (9, 9))[self._room]) < STILL)
         moved = len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses))
-        if moved or self._count >= self._due:
-            self._poses, self._due = poses, self._count + min(self._count + 4, CHOICE_FRAMES)
-            weights = self._witnesses(thumbnail, poses).reshape(1, -1)
-            if np.count_nonzero(weights) < LEAST_SHARE * weights.size:
-                self._means = None
-            elif self._means:
-                self._means.reweigh(weights, before.rgb, thumbnail.rgb)
-            else:
-                self._means = ContinuousMeans(weights)
+        if fresh or moved or self._virtual != was_virtual:
+            self._choose(last if fresh else thumbnail, thumbnail, poses)
         if self._means is None:
             return NO_COLOUR
         return tuple(self._means.read(thumbnail.rgb, elapsed_s)[0].tolist())
 
-    def _witnesses(self, thumbnail: Thumbnail, poses: list[Pose]) -> np.ndarray:
-        """Weights (h, w) of the pixels that would show a lamp's flicker, and not a pulse."""
+    def _choose(self, before: Thumbnail, thumbnail: Thumbnail, poses: list[Pose]) -> None:
+        """Weigh the pixels that would show a lamp's flicker, and not a pulse."""
         usable = skin.unclipped(thumbnail.rgb) > 0.5
-        free = usable.copy()
+        self._poses, self._room = poses, usable.copy()
         for pose in poses:
-            free &= ~_on_person((thumbnail.points - pose.center) / pose.axis)
-        if poses and free.mean() < AMPLE_SHARE:
-            return free | (usable & _unlike_skin(thumbnail, poses))
-        if poses and self._count and np.median(cv2.blur(self._activity, (9, 9))[free]) < STILL:
-            # A virtual background has no noise, and no lamp changes it. That leaves hair and
-            # clothes, of which the bright parts show most of the lamp.
+            self._room &= ~_on_person((thumbnail.points - pose.center) / pose.axis)
+        weights = self._room
+        if poses and self._room.mean() < AMPLE_SHARE:
+            weights = self._room | (usable & _unlike_skin(thumbnail, poses))
+        elif poses and self._virtual:
+            # No lamp changes a still picture. That leaves hair and clothes, of which the bright
+            # parts show most of the lamp.
             usable &= (self._activity > STILL) & _unlike_skin(thumbnail, poses)
-            return usable * thumbnail.rgb[..., 1]
-        return free
+            weights = usable * thumbnail.rgb[..., 1]
+        if np.count_nonzero(weights) < LEAST_SHARE * weights.size:
+            self._means = None
+        elif self._means:
+            self._means.reweigh(weights.reshape(1, -1), before.rgb, thumbnail.rgb)
+        else:
+            self._means = ContinuousMeans(weights.reshape(1, -1))
 
 
 def _unlike_skin(thumbnail: Thumbnail, poses: list[Pose]) -> np.ndarray:
