@@ -81,8 +81,8 @@ def make_inputs(folder: Path) -> None:
         write_video(folder / f"crf{crf}.mp4", scene.frames(VIDEO_S), options=options)
     repeat(folder / f"crf{CRFS[0]}.mp4", folder / "long.mp4", LONGER, VIDEO_S)
 
-    # Five seconds hold a whole number of beats, so they repeat without a seam in the pulse.
-    lap_images = [rgb for _, rgb in Scene(bpm=BPM, fps=FPS, width=320, height=240).frames(5)]
+    # Ten seconds hold a whole number of beats, so they repeat without a seam in the pulse.
+    lap_images = [rgb for _, rgb in Scene(bpm=BPM, fps=FPS, width=320, height=240).frames(10)]
     for name, seconds in (("usual", BAG_S), ("long", LONGER * BAG_S)):
         frames = ((i / FPS, lap_images[i % len(lap_images)]) for i in range(seconds * FPS))
         write_bag(folder / name, image_records(frames, encoding="jpeg"))

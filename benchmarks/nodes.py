@@ -35,8 +35,15 @@ from support.ros_graph import Graph, values
 
 FPS = 30
 WARM_UP_S = 10  # until the estimator has a whole window to work on
-MOST_BYTES = 2**30  # of frames kept in memory
 KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+PUBLIC_CALLS_ONLY = """
+import os
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+from prism_ros.nodes import run
+from prism_ros.nodes.input import inbox
+inbox.TAKE = "missing"
+run.{}()
+"""
 IDLE_SUBSCRIBER = """
 import rclpy, sensor_msgs.msg
 rclpy.init()
@@ -67,27 +74,27 @@ def video_pictures(path, width, height):
         yield cv2.copyMakeBorder(bgr, *margins, cv2.BORDER_REPLICATE)[..., ::-1]
 
 
-def looped_frames(options):
-    """Serialized images without end. A video runs forth and back, so that it has no cut."""
+def serialized_frames(options):
+    """Held in memory, which takes 5 GB at 1080p. A loop would be taken for a frozen camera."""
     width, height = options.size
     if options.video:
         pictures = video_pictures(options.video, width, height)
-    else:  # at 60 bpm, one second is a loop
-        pictures = (rgb for _, rgb in Scene(bpm=60, width=width, height=height).frames(1))
-    most = min(MOST_BYTES // (3 * width * height), (WARM_UP_S + options.seconds) * FPS)
+    else:
+        pictures = (rgb for _, rgb in Scene(width=width, height=height).frames())
+    count = (WARM_UP_S + options.seconds) * FPS
     frames = [
         bytearray(serialize_message(image_message(rgb, 0, "")))
-        for rgb in itertools.islice(pictures, most)
+        for rgb in itertools.islice(pictures, count)
     ]
-    if not frames:
-        raise SystemExit(f"{options.video} cannot be read as a video")
-    return itertools.cycle(frames + frames[-2:0:-1] if options.video else frames)
+    if len(frames) < count:
+        raise SystemExit(f"{options.video} is no video of {count} frames; lower --seconds")
+    return frames
 
 
 def play(graph, camera, frames, seconds, processes):
     """Publish at 30 fps. Returns each process's CPU in ms a frame, and when each frame was sent."""
     start_s, sent_s = time.monotonic(), []
-    for index, frame in enumerate(itertools.islice(frames, (WARM_UP_S + seconds) * FPS)):
+    for index, frame in enumerate(frames):
         if index == WARM_UP_S * FPS:
             before_s = [cpu_s(process) for process in processes]
         struct.pack_into("<iI", frame, 4, *divmod(NS_PER_S + index * NS_PER_S // FPS, NS_PER_S))
@@ -103,15 +110,16 @@ def play(graph, camera, frames, seconds, processes):
     return [1e3 * spent / (seconds * FPS) for spent in spent_s], sent_s
 
 
-def start_timed(graph, name):
+def start_timed(graph, name, public):
     start_s = time.monotonic()
-    process = graph.start(name)
+    command = [sys.executable, "-c", PUBLIC_CALLS_ONLY.format(name)]
+    process = graph.run(command) if public else graph.start(name)
     graph.wait_for(lambda: LISTENING in process.output)
     return process, time.monotonic() - start_s
 
 
 def measure(graph, options):
-    frames, rates = looped_frames(options), []
+    frames, rates = serialized_frames(options), []
     traces = []
 
     def on_trace(serialized):
@@ -123,8 +131,8 @@ def measure(graph, options):
     graph.node.create_subscription(
         HeartRate, "heart_rate", lambda rate: rates.append((time.monotonic(), rate)), 100
     )
-    prism, prism_start_s = start_timed(graph, "prism_node")
-    face, face_start_s = start_timed(graph, "face_roi_node")
+    prism, prism_start_s = start_timed(graph, "prism_node", options.public)
+    face, face_start_s = start_timed(graph, "face_roi_node", options.public)
     idle = graph.run([sys.executable, "-c", IDLE_SUBSCRIBER])
     tuned = graph.run([sys.executable, "-c", IDLE_SUBSCRIBER], **KEEP_FREED_MEMORY)
     camera = graph.publisher(Image, "image", depth=FPS)
@@ -166,7 +174,7 @@ def measure(graph, options):
         f"  frame to HeartRate: median {statistics.median(delays_ms):.0f} ms, "
         f"most {max(delays_ms):.0f} ms, over {len(delays_ms)} estimates"
     )
-    trace_bytes, frame_bytes = len(traces[-1]), len(next(frames))
+    trace_bytes, frame_bytes = len(traces[-1]), len(frames[0])
     print(
         f"  rgb_trace: {trace_bytes * FPS / 1e3:.1f} kB/s before DDS headers, against "
         f"{frame_bytes * FPS / 1e6:.1f} MB/s of video: {frame_bytes / trace_bytes:.0f}x less"
@@ -179,6 +187,7 @@ def main():
     parser.add_argument("--video", type=Path, help="of one face; by default a simulated one")
     parser.add_argument("--seconds", type=int, default=15, help="measured, after the warm-up")
     parser.add_argument("--plain", action="store_true", help="without the profile for large images")
+    parser.add_argument("--public", action="store_true", help="on rclpy's public calls alone")
     options = parser.parse_args()
     if len(options.size) != 2:
         parser.error("the size is a width and a height")

@@ -36,6 +36,7 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         detector = make_detector(faces, self.get_logger().warning)
         self._pipeline = FacePipeline(faces, first_id, detector)
         self._face_count = self._trace_count = 0
+        self._unsent: list[bytes] = []
         self._traces = self.create_publisher(RGBTrace, "rgb_trace", TRACE_HISTORY)
         self._pauses = self.create_publisher(Bool, "paused", LATCHED)
         self._pauses.publish(Bool(data=False))
@@ -65,8 +66,9 @@ class FaceRoiNode(StreamNode[StampedFrame]):
     def handle_frame(self, stamp_ns: int, item: StampedFrame) -> None:
         _, frame_id, frame = item
         trace = self._pipeline.process(frame, stamp_ns)
-        self._traces.publish(serialize_trace(self.stream_clock.vetted(trace), frame_id))
-        self._trace_count += 1
+        self._unsent.append(serialize_trace(self.stream_clock.vetted(trace), frame_id))
+        if not self.batching:
+            self._send_traces()
         self._face_count = len(trace.faces)
         self._positions.show(trace, (frame.width, frame.height), frame_id)
         self._debug.show(frame, stamp_ns, frame_id)
@@ -79,6 +81,7 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         return AWAITING_KEY_FRAME if self._reader.waiting else self._positions.problem
 
     def tick(self) -> None:
+        self._send_traces()
         super().tick()
         waiting = self._reader.waiting and self.silent_ticks < SILENT_TICKS
         self._ticks_without_key_frame = self._ticks_without_key_frame + 1 if waiting else 0
@@ -86,17 +89,26 @@ class FaceRoiNode(StreamNode[StampedFrame]):
             self.get_logger().warning(f"{self.input.source.topic}: {AWAITING_KEY_FRAME}")
         self._debug.follow_subscribers()
         self._positions.follow_subscribers(self.paused)
+        self.hurried = self._debug.watched or self._positions.watched
         tracked = {view.face_id for view in self._pipeline.views}
         self._readings.follow(self._debug.watched, self._positions.marking, tracked)
 
     def close(self, executor: Executor) -> None:
         super().close(executor)
+        self._send_traces()
         self.get_logger().info(f"Published {self._trace_count} traces")
 
     def why_silent(self) -> str:
         topic, transport = self.resolve_topic_name("image"), self.get_parameter("transport").value
         missing = "" if self.input.publishers else missing_package(self, topic, transport)
         return missing or self.report.why_silent(CAMERA_TYPES)
+
+    def _send_traces(self) -> None:
+        """A batch's traces go out together, so that prism_node wakes once for them all."""
+        for serialized in self._unsent:
+            self._traces.publish(serialized)
+        self._trace_count += len(self._unsent)
+        self._unsent.clear()
 
     def _time_frames(self, frames: list[StampedFrame]) -> None:
         for frame in frames:

@@ -38,6 +38,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         self._config = self.config(PulseConfig)
         as_published = self.config(MethodConfig).method == "paper"
         self._monitor = PaperMonitor() if as_published else PulseMonitor(self._config)
+        self.hurried = True  # face_roi_node has batched the traces already
         self._frame_id = ""
         self._concern = ""
         self._heard_ns = 0  # on the node's clock

@@ -45,6 +45,8 @@ class StreamNode(ConfiguredNode, Generic[T]):
     def __init__(self, name: str) -> None:
         super().__init__(name, NODE_CONFIGS[name])
         self.paused = False
+        self.batching = False  # whether messages now wait for the next tick
+        self.hurried = False  # whether no message should wait for a tick
         # Ticks, not seconds: a node that was itself held up has not found its input silent.
         self.silent_ticks = 0
         self.arrival_ns = 0  # of the latest message, on the node's clock
@@ -155,8 +157,8 @@ class StreamNode(ConfiguredNode, Generic[T]):
         count = self.report.total["frames"] - self._frames_at_tick
         self._frames_at_tick += count
         room = 3 * count <= self.input.depth and not self.get_parameter("use_sim_time").value
-        if self.input.inbox:
-            self.input.inbox.hold(count in CAMERA_FRAMES and room and not behind)
+        self.batching = count in CAMERA_FRAMES and room and not (behind or self.hurried)
+        self.batching = self.input.inbox is not None and self.input.inbox.hold(self.batching)
         self.tick()
 
     def _on_message(self, serialized: bytes, info: Info) -> None:

@@ -38,7 +38,7 @@ def test_the_face_region_leaves_out_eyes_and_mouth(shift):
 
 
 def test_the_cells_share_out_every_pixel_in_reading_order():
-    cells = cell_grid(6, 8)
+    cells = np.einsum("ir,jc->ijrc", *cell_grid(6, 8)).reshape(48, CHIP.rows, CHIP.columns)
     assert cells.sum(axis=0) == pytest.approx(1)
     assert cells.sum(axis=(1, 2)) == pytest.approx(36)
     assert (cells[0, 0, 0], cells[5, 0, -1], cells[-1, -1, -1]) == (1, 1, 1)

@@ -65,9 +65,9 @@ class Background:
         if np.count_nonzero(weights) < LEAST_SHARE * weights.size:
             self._means = None
         elif self._means:
-            self._means.reweigh(weights.reshape(1, -1), before.rgb, thumbnail.rgb)
+            self._means.reweigh(weights, before.rgb, thumbnail.rgb)
         else:
-            self._means = ContinuousMeans(weights.reshape(1, -1))
+            self._means = ContinuousMeans(weights)
 
 
 def _unlike_skin(thumbnail: Thumbnail, poses: list[Pose]) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -18,17 +19,21 @@ _OVAL = ramp(np.hypot(_X / 0.49, (_Y + 0.03) / 0.7), 1.0, 0.9)
 _SOFT = 1.5 / CHIP.px_per_width  # a hard rim would make the mean feel every sub-pixel slip
 
 
-def cell_grid(columns: int, rows: int) -> np.ndarray:
-    """Maps (columns * rows, rows, columns) of equal cells in reading order, which sum to one."""
+class Cells(NamedTuple):
+    """Equal, soft-edged cells in reading order. Each is the product of a row and a column."""
 
+    rows: np.ndarray  # (cell rows, the chip's rows), which sum to one
+    columns: np.ndarray  # (cell columns, the chip's columns), the same
+
+
+def cell_grid(columns: int, rows: int) -> Cells:
     def bands(count: int, size_px: int) -> np.ndarray:
         half_px = size_px / count / 2
         offset_px = np.arange(size_px) + 0.5 - half_px * (2 * np.arange(count)[:, None] + 1)
         soft = ramp(abs(offset_px), half_px + 1, half_px - 1)
-        return soft / soft.sum(axis=0)
+        return (soft / soft.sum(axis=0)).astype(np.float32)
 
-    cells = np.einsum("ir,jc->ijrc", bands(rows, CHIP.rows), bands(columns, CHIP.columns))
-    return cells.reshape(-1, CHIP.rows, CHIP.columns).astype(np.float32)
+    return Cells(bands(rows, CHIP.rows), bands(columns, CHIP.columns))
 
 
 def face_region(landmarks: np.ndarray) -> np.ndarray:

@@ -67,9 +67,10 @@ class Inbox:
         )
         self._take = getattr(self._subscription.handle, TAKE, None)
 
-    def hold(self, held: bool = True) -> None:
-        """While held, messages do not wake the executor, and wait for `drain`."""
+    def hold(self, held: bool = True) -> bool:
+        """Have messages wait for `drain`, not wake the executor; return whether they now do."""
         self._gate.held = held and self._take is not None
+        return self._gate.held
 
     def drain(self) -> bool:
         """Deliver a batch of the messages that wait, and return whether there may be more."""

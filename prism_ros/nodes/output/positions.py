@@ -60,11 +60,15 @@ class Positions:
     def marking(self) -> bool:
         return self._markers.watched
 
+    @property
+    def watched(self) -> bool:
+        return self._positions.watched or self.marking
+
     def follow_subscribers(self, paused: bool) -> None:
         self._positions.follow_subscribers()
         self._markers.follow_subscribers()
         # Some drivers keep their camera running for a subscriber to its CameraInfo alone.
-        if paused or not (self._positions.watched or self._markers.watched):
+        if paused or not self.watched:
             self._input.close()
             self._ticks, self.problem = 0, ""
             return
