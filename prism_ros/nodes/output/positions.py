@@ -14,13 +14,13 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from prism_ros.errors import InputError
+from prism_ros.face.camera_model import CameraModel, Position
 from prism_ros.face.overlay import NO_READING, NOT_OK, OK, Reading
 from prism_ros.msg import FacePosition
 from prism_ros.nodes.config import PositionConfig
 from prism_ros.nodes.input.camera_topics import camera_info_topics
 from prism_ros.nodes.input.inbox import Source, parsed
 from prism_ros.nodes.input.subscription import MatchedSubscription
-from prism_ros.nodes.output.camera_model import CameraModel, Position
 from prism_ros.nodes.output.messages import header
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.output.throttled import Throttled

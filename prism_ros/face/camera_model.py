@@ -1,4 +1,4 @@
-"""From a face's box to its position before a calibrated camera. Needs no ROS."""
+"""From a face's box to its position before a calibrated camera."""
 
 from __future__ import annotations
 

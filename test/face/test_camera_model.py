@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from prism_ros.errors import InputError
+from prism_ros.face.camera_model import BOX_WIDTH_M, RANGE_SD, CameraModel
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
-from prism_ros.nodes.output.camera_model import BOX_WIDTH_M, RANGE_SD, CameraModel
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 from prism_ros.trace import Box
