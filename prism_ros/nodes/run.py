@@ -75,7 +75,7 @@ def _run(module: str, node_class: str, stopping: Callable[[], bool]) -> int:
 
 
 def _keep_freed_memory() -> None:
-    """Else glibc returns each image's or window's buffers to the kernel, and faults them in again."""
+    """Else glibc returns large buffers to the kernel after each use, and faults them in again."""
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES)
         mallopt(_M_TRIM_THRESHOLD, 4 * _KEPT_BYTES)

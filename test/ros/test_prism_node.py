@@ -3,11 +3,13 @@ import random
 import struct
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
+from support.links import arrivals
 from support.node_inputs import START_NS, people
 from support.ros_feeds import TraceFeed, ok_bpms, stamp_of, trace_message
 
@@ -139,6 +141,20 @@ def test_the_diagnostics_name_a_frozen_picture(graph):
     assert feed.rates[-1].status == HeartRate.FROZEN
     status = graph.reports(NODE)[-1]
     assert status.level == DiagnosticStatus.WARN and "frozen" in status.message
+
+
+@pytest.mark.parametrize("losing", [False, True])
+def test_traces_from_a_stalling_link_give_the_true_rate_or_say_why_not(graph, losing):
+    feed, frames = TraceFeed(graph), people(14, (1, 66, 150))
+    t_s = np.arange(len(frames)) / 30
+    kept = np.flatnonzero(t_s % 2 >= 0.25 * losing)
+    stamps_ns = START_NS + (NS_PER_S * arrivals(t_s[kept], 30, 2, 0.5, 1.5)).astype(int)
+    feed.send(replace(frames[n], stamp_ns=int(ns)) for n, ns in zip(kept, stamps_ns, strict=True))
+    if losing:
+        assert feed.rates[-1].status == HeartRate.UNEVEN_STAMPS and not ok_bpms(feed.rates)
+        assert "stamps are uneven" in feed.process.output
+    else:
+        assert feed.rates[-1].bpm == pytest.approx(66, abs=2)
 
 
 def hostile_traces(rng, count):
