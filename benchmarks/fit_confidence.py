@@ -70,7 +70,11 @@ def fit(rows: np.ndarray) -> Weights:
 
     bounds = [(0 if slope else None, None) for slope in is_slope]
     options = {"ftol": 1e-10, "gtol": 1e-7, "maxcor": 50}
-    found = minimize(loss, np.where(is_slope, 0.5, -4), jac=True, bounds=bounds, options=options).x
+    # From a cold start, a risk with few examples can die out before its weights are learnt.
+    known = confidence_weights.WEIGHTS
+    start = np.array([sign * known.get(risk, {}).get(name, 0.0) for risk, name, sign in terms])
+    start[~is_slope] += np.log(WRONG_TIMES)
+    found = minimize(loss, start, jac=True, bounds=bounds, options=options).x
     found[~is_slope] -= np.log(WRONG_TIMES)
     weights: Weights = {risk: {} for risk in RISKS}
     for (risk, name, sign), weight in zip(terms, found, strict=True):
