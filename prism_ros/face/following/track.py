@@ -22,6 +22,7 @@ from prism_ros.images.frame import Frame
 
 # Likenesses of the template to the next frame.
 UNCHANGED = 0.97  # above this the template is left alone, so that a still face cannot drift
+UNMISTAKABLE = 0.85  # no other face comes so close, however quickly a turn changes the look
 ALIGNED = 0.77
 BY_CHANCE = 0.3  # the pose that comes with less means nothing
 # Integrals of the template's unlikeness over time, in seconds.
@@ -153,7 +154,8 @@ class Track:
         change = self._change + step_s * (1 - match.likeness) * (match.likeness < UNCHANGED)
         if self._lost or match.likeness < ALIGNED or change > self._looked_change + CHANGE_TO_LOOK:
             look = Look(self._viewer.frame, match.pose)
-            if look.likeness(self._look) < SAME_PERSON:
+            unbroken = match.likeness >= UNMISTAKABLE and not self._lost
+            if not unbroken and look.likeness(self._look) < SAME_PERSON:
                 return False
             self._look, self._looked_change = look, change
             if not self._memory.allows(look, self._landmarks, self._seen_s):
