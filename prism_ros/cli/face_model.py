@@ -38,7 +38,7 @@ def with_model(config: FaceConfig, needed: Callable[[], bool]) -> FaceConfig:
 def holds_images(source: Source, topic: str | None) -> bool:
     """Whether a recording needs a detector. One that cannot be read is refused later, by name."""
     from prism_ros.recordings.bags.bag import Bag
-    from prism_ros.recordings.bags.traces import RGB_TRACE
+    from prism_ros.recordings.trace_message import RGB_TRACE
 
     path = Path(source.path)
     try:

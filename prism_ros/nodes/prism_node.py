@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from rclpy.client import Client
+from rclpy.duration import Duration
 from rclpy.executors import Executor
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
@@ -108,6 +109,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         super().close(executor)
         self.reset()  # so that no display keeps a rate, and no client waits for ever
         self._server.deliver_results(executor)
+        self._rates.wait_for_all_acked(Duration(seconds=1))
 
     def _on_paused(self, message: Bool) -> None:
         self._told_paused = message.data

@@ -27,10 +27,10 @@ def pipeline(**arguments):
     return {program.name: program for program in plans.pipeline({**GIVEN, **arguments})}
 
 
-def test_by_default_nothing_overrides_a_parents_parameters():
+def test_an_argument_that_is_not_given_sets_no_parameter():
     face, prism = pipeline().values()
-    assert face == plans.Program("face_roi_node", remappings=[("image", "cam")])
-    assert prism == plans.Program("prism_node")
+    assert face == plans.Program("face_roi_node", {}, [("image", "cam")], DEFAULTS)
+    assert prism == plans.Program("prism_node", params_file=DEFAULTS)
 
 
 def test_arguments_reach_the_nodes_that_they_are_for(tmp_path):

@@ -2,16 +2,18 @@ import math
 import random
 import struct
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from rclpy.serialization import serialize_message
 from support.links import arrivals
 from support.node_inputs import START_NS, people
 from support.ros_feeds import TraceFeed, ok_bpms, stamp_of, trace_message
+from support.ros_process import command_of
 
 from prism_ros.msg import HeartRate, PRISMParams, PulseWave
 from prism_ros.trace import NS_PER_S, Box, FaceSample, TraceFrame
@@ -122,12 +124,20 @@ def test_min_confidence_can_be_set_while_the_node_runs(graph):
     assert last.raw_bpm == pytest.approx(80, abs=2)
 
 
+def test_the_file_of_defaults_does_not_override_a_parents_parameter(graph):
+    defaults = Path(__file__).parents[2] / "config" / "prism.yaml"
+    graph.run([*command_of(NODE, min_confidence=0.97), "--params-file", defaults])
+    request = GetParameters.Request(names=["min_confidence"])
+    (value,) = graph.call(GetParameters, f"/{NODE}/get_parameters", request).values
+    assert value.double_value == 0.97
+
+
 def test_the_method_paper_gives_only_unchecked_rates_and_its_own_parameters(graph):
     params = graph.collect(PRISMParams, "prism_params")
     feed = TraceFeed(graph, method="paper")
     feed.send(people(21, (1, 80, 150)))
-    graph.wait_for(lambda: len(feed.rates) == 20 and len(params) == 11, "the last estimate")
-    assert [rate.status for rate in feed.rates[9:]] == [HeartRate.UNCHECKED] * 11
+    graph.wait_for(lambda: len(feed.rates) == 21 and len(params) == 12, "the last estimate")
+    assert [rate.status for rate in feed.rates[9:]] == [HeartRate.UNCHECKED] * 12
     assert all(math.isnan(rate.bpm) for rate in feed.rates)
     assert feed.rates[-1].raw_bpm == pytest.approx(80, abs=2)
     assert (params[0].adapted, params[-1].adapted) == (False, True)

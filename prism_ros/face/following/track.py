@@ -152,9 +152,9 @@ class Track:
             match = self._template.align(self._viewer, self.pose, 1)._replace(pose=self.pose)
         step_s = min(elapsed_s, 0.1)
         change = self._change + step_s * (1 - match.likeness) * (match.likeness < UNCHANGED)
-        if self._lost or match.likeness < ALIGNED or change > self._looked_change + CHANGE_TO_LOOK:
+        unbroken = match.likeness >= UNMISTAKABLE and not self._lost
+        if not unbroken or change > self._looked_change + CHANGE_TO_LOOK:
             look = Look(self._viewer.frame, match.pose)
-            unbroken = match.likeness >= UNMISTAKABLE and not self._lost
             if not unbroken and look.likeness(self._look) < SAME_PERSON:
                 return False
             self._look, self._looked_change = look, change

@@ -40,7 +40,8 @@ class Background:
             cv2.accumulateWeighted(changed, self._activity, 1 / min(self._count, MEMORY_FRAMES))
         was_virtual = self._virtual
         if self._count % JUDGED_FRAMES == 4 and self._room.any():
-            self._virtual = bool(np.median(cv2.blur(self._activity, (9, 9))[self._room]) < STILL)
+            room = np.median(cv2.blur(self._activity, (9, 9))[self._room])
+            self._virtual = bool(room < STILL < self._activity.max())
         moved = len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses))
         if fresh or moved or self._virtual != was_virtual:
             self._choose(last if fresh else thumbnail, thumbnail, poses)

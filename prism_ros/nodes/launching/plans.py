@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.config import parameter_file
 from prism_ros.nodes.launching.bag_folders import check_folder
 
 Arguments = Mapping[str, str]
@@ -110,9 +109,8 @@ def truth(given: Arguments, name: str) -> bool:
     return given[name].lower() == "true"
 
 
-def _params_file(name: str) -> Path | None:
-    """None for the file of defaults, which would only override a parent's SetParameter."""
+def _params_file(name: str) -> Path:
     path = Path(name).expanduser()
     if not path.is_file():  # launch would only warn, and run with the defaults
         raise InputError(f"params_file {path} does not exist")
-    return None if path.read_bytes() == parameter_file().encode() else path
+    return path

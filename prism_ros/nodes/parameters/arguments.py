@@ -9,6 +9,7 @@ from rclpy.exceptions import NameValidationException
 from rclpy.validate_topic_name import validate_topic_name
 
 from prism_ros.errors import InputError
+from prism_ros.nodes.config import parameter_file
 from prism_ros.nodes.parameters.params_files import ParamsFile, tidy_value
 
 
@@ -18,8 +19,11 @@ def prepare(argv: list[str], folder: Path) -> tuple[list[str], list[ParamsFile]]
     for flag, word in pairwise(argv):
         if flag == "--params-file":
             files.append(ParamsFile(word))
-            if not (text := files[-1].as_yaml()):
-                words.pop()  # ROS refuses a file that sets nothing
+            # ROS refuses a file that sets nothing, and the file of defaults would only override a
+            # parent launch file's SetParameter.
+            text = files[-1].as_yaml()
+            if not text or Path(word).read_bytes() == parameter_file().encode():
+                words.pop()
                 continue
             word = str(folder / f"{len(files)}_{Path(word).name}")
             Path(word).write_text(text, encoding="utf-8")
