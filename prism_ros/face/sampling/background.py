@@ -34,6 +34,8 @@ class Background:
         fresh = last is thumbnail or last.points is not thumbnail.points
         if fresh:
             self._activity, self._count = np.zeros(thumbnail.points.shape, np.float32), 0
+            if not np.allclose(cv2.mean(last.rgb), cv2.mean(thumbnail.rgb), rtol=0.1):
+                self._means = None  # another view, whose level does not go on from the last
         else:
             self._count += 1
             changed = (thumbnail.rgb[..., 1] != last.rgb[..., 1]).view(np.uint8)
