@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 SLICE, IDR_SLICE, SEQUENCE_SET, PICTURE_SET = 1, 5, 7, 8  # types of NAL units
+MAX_UNITS = 1000  # looked at in one packet; the first slice is among the first few
 
 _PROFILES_WITH_CHROMA_FORMAT = {44, 83, 86, 100, 110, 118, 122, 128, 134, 135, 138, 139, 244}
 

@@ -5,14 +5,15 @@ The decoder is told to refuse whatever is damaged, and would refuse a sound pict
 
 from __future__ import annotations
 
+from prism_ros.images.h264 import MAX_UNITS
+
 _START_CODE = b"\0\0\1"
-_MAX_UNITS = 1000  # looked at in one packet
 _NEEDED = {6, 47}  # the recovery point, where decoding may start, and the display orientation
 
 
 def without_needless_sei(packet: bytes, codec: str) -> bytes:
     """An Annex B packet with only those SEI units that are well formed and of use."""
-    start, *units = packet.split(_START_CODE, _MAX_UNITS)
+    start, *units = packet.split(_START_CODE, MAX_UNITS)
     kept = [unit for unit in units if not _is_needless(unit, codec)]
     return packet if len(kept) == len(units) else _START_CODE.join([start, *kept])
 

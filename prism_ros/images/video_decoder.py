@@ -17,7 +17,6 @@ from prism_ros.images.pictures import from_picture
 from prism_ros.images.sei import without_needless_sei
 
 _START_CODE = re.compile(b"\0\0\1(?=..)", re.DOTALL)
-_MAX_UNITS = 1000  # looked at in one packet; the first slice is among the first few
 _HEADER_BYTES = 1024  # of a unit: more than a parameter set needs
 _MAX_PREFIX_BYTES = 2**16
 _MAX_HELD = 64  # a decoder holds back at most 16 frames; older ones will never come out
@@ -48,7 +47,7 @@ class VideoDecoder:
         """The frames that this packet completes, in the order of display."""
         check_length(memoryview(data))
         data, self._prefix = self._prefix + bytes(data), b""
-        starts = zip(_START_CODE.finditer(data), range(_MAX_UNITS), strict=False)
+        starts = zip(_START_CODE.finditer(data), range(h264.MAX_UNITS), strict=False)
         units = [data[match.end() : match.end() + _HEADER_BYTES] for match, _ in starts]
         announced = _codec_of(units)  # as it is before a key frame
         frames = self._open(announced or self._codec)

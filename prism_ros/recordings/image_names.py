@@ -12,13 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from prism_ros.errors import InputError
-from prism_ros.recordings.name_times import times_in_names, usual_step
+from prism_ros.recordings.name_times import numbers_in, times_in_names, usual_step
 from prism_ros.timeline.stated_rate import usual_fps
 from prism_ros.trace import NS_PER_S
 
 _SUFFIXES = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".ppm", ".webp"}
 _PRINTF = re.compile(r"%\d*d")
-_DIGITS = re.compile(r"\d+", re.ASCII)
 _NUMBER = re.compile(r"\d+(?:\.\d+)?", re.ASCII)
 
 
@@ -58,7 +57,7 @@ def _common_start(names: list[str]) -> str:
 
 def timed_files(files: Sequence[Path], fps: float, warnings: list[str]) -> list[tuple[int, Path]]:
     """Each file's stamp in nanoseconds, in order. `fps`, unless 0, overrules stamps in names."""
-    files = sorted(_one_series(files, warnings), key=_numbers)
+    files = sorted(_one_series(files, warnings), key=lambda file: numbers_in(file.stem))
     stamps_ns = times_in_names([file.stem for file in files])
     if stamps_ns:
         timed = sorted(zip(stamps_ns, files, strict=True))
@@ -96,12 +95,8 @@ def _one_series(files: Sequence[Path], warnings: list[str]) -> list[Path]:
     return chosen
 
 
-def _numbers(file: Path) -> list[int]:
-    return [int(digits) for digits in _DIGITS.findall(file.stem)]
-
-
 def _frame_numbers(files: list[Path]) -> Sequence[int]:
-    for column in zip(*map(_numbers, files), strict=True):
+    for column in zip(*(numbers_in(file.stem) for file in files), strict=True):
         if all(before < after for before, after in pairwise(column)):
             return column
     raise InputError(

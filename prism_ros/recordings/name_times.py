@@ -38,7 +38,7 @@ def _readings(stems: list[str]) -> Iterator[_Reading]:
         if len(found := [m for stem in stems if (m := form.search(stem))]) == len(stems):
             with suppress(ValueError):  # not a date after all
                 yield from _with_fractions(found)
-    numbers = [_numbers(stem) for stem in stems]
+    numbers = [numbers_in(stem) for stem in stems]
     for place in range(min(map(len, numbers))):
         is_unix_ms = _UNIX_MS[0] < numbers[0][place] < _UNIX_MS[1]
         for unit_ns in (1, 1000, 10**6) if is_unix_ms else (1, 1000):
@@ -47,7 +47,7 @@ def _readings(stems: list[str]) -> Iterator[_Reading]:
 
 def _with_fractions(found: list[re.Match[str]]) -> Iterator[_Reading]:
     """The fraction may be decimal, or a count of small units that has lost its leading zeros."""
-    starts = [(_numbers(match.string[: match.start()]), _whole_s(match)) for match in found]
+    starts = [(numbers_in(match.string[: match.start()]), _whole_s(match)) for match in found]
     digits = [match.groups()[-1] for match in found]
     for width, pad in ((9, str.ljust), (9, str.rjust), (6, str.rjust), (3, str.rjust)):
         if max(map(len, digits)) <= width:
@@ -65,7 +65,7 @@ def _whole_s(match: re.Match[str]) -> int:
     return int(datetime(year, month, day, hour, minute, second, tzinfo=timezone.utc).timestamp())
 
 
-def _numbers(text: str) -> list[int]:
+def numbers_in(text: str) -> list[int]:
     return [int(digits) for digits in _DIGITS.findall(text)]
 
 
