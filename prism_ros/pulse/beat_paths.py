@@ -26,17 +26,22 @@ class BeatPaths:
         """
         shortest, longest = int(lengths[0]), int(lengths[-1])
         count, flat = len(fits) - longest, (len(follows), -1, len(lengths))
+        rows = fits.shape[1]  # for each sample, in the flat arrays
         first, follows = follows[:, -1:], follows[:, :-1]
         starts = np.zeros((len(follows), longest + len(fits), *fits.shape[1:]))
         starts[:, : longest + 1] = (first / (first @ lengths)[..., None])[:, None]
         # A view in which [:, t, :, j] is starts[:, longest + t - lengths[j], :, j].
         strides = *starts.strides[:3], starts.strides[3] - starts.strides[1]
         begun = as_strided(starts[:, longest - shortest :], (len(follows), *fits.shape), strides)
+        ended = np.empty((len(follows), count, *fits.shape[1:]))
+        ended[:, 0] = fits[0] * begun[:, 0]
+        sources, targets = ended.reshape(flat), starts.reshape(flat)[:, longest * rows :]
         for t in range(1, count, shortest):  # no beat both starts and ends within such a block
-            block = slice(t, min(t + shortest, count))
-            ended = fits[block] * begun[:, block]
-            starts[:, longest:][:, block] = (ended.reshape(flat) @ follows).reshape(ended.shape)
-        self._lengths, self._fits, self._begun, self._count = lengths, fits, begun, count
+            stop = min(t + shortest, count)
+            np.multiply(fits[t:stop], begun[:, t:stop], out=ended[:, t:stop])
+            block = slice(t * rows, stop * rows)
+            np.matmul(sources[:, block], follows, out=targets[:, block])
+        self._lengths, self._ended, self._count = lengths, ended, count
         self._before, self._last = follows.swapaxes(1, 2), fits[count:] * begun[:, count:]
         self.log_likelihoods = np.log(self._last.sum(axis=(1, 3)) + 1e-300)  # (r, c)
 
@@ -54,7 +59,7 @@ class BeatPaths:
             if edges[-1].max() <= 0:
                 break
             t = np.maximum(edges[-1], 0)
-            odds = self._fits[t, fit] * self._begun[rhythm, t, fit] * self._before[rhythm, length]
+            odds = self._ended[rhythm, t, fit] * self._before[rhythm, length]
             total = odds.cumsum(axis=1)
             length = (total >= (draws * total[:, -1])[:, None]).argmax(axis=1)
         return np.array(edges[::-1]).T

@@ -18,4 +18,5 @@ def logit(probability: float, doubt: float = 1e-6) -> float:
 def log_mean(log_odds: np.ndarray, prior: np.ndarray) -> np.ndarray:
     """Average the odds along the first axis, by the shares in `prior`."""
     best = log_odds.max(axis=0)
-    return best + np.log(np.tensordot(prior, np.exp(log_odds - best), axes=1))
+    odds = np.exp(log_odds - best).reshape(len(prior), -1)
+    return best + np.log(prior @ odds).reshape(best.shape)

@@ -19,6 +19,7 @@ TAPER_S = 0.5
 FLOOR_WIDTH = 0.6  # of the floor's kernel, in log frequency: far wider than a pulse's peak
 PEAK_CLIP = 3.0  # times the floor; noise passes it in one bin of twenty
 MIN_POWER = 1e-5**2  # a pulse is over ten times this amplitude; below it lies rounding
+_BLOCK = 20  # samples that one matrix product smooths, for hundreds of columns at once
 
 
 def normalised(levels: np.ndarray, lambda_s3: float) -> np.ndarray:
@@ -35,9 +36,15 @@ def detrended(values: np.ndarray) -> np.ndarray:
 
 def smoothed(values: np.ndarray, sigma_s: float) -> np.ndarray:
     """Gaussian moving average along n of `values` (n, k) or (c, n, k)."""
-    columns = values.swapaxes(0, -2).astype(np.float32, order="C")
-    averaged = _gaussian(len(columns), sigma_s) @ columns.reshape(len(columns), -1)
-    return averaged.reshape(columns.shape).swapaxes(0, -2).astype(float, order="C")
+    rows = values.swapaxes(0, -2)
+    count, (band, totals) = len(rows), _gaussian(len(rows), sigma_s)
+    reach = (band.shape[1] - _BLOCK) // 2
+    padded = np.zeros((totals.size + 2 * reach, *rows.shape[1:]), np.float32)
+    padded[reach : reach + count] = rows
+    step = padded.strides[0]
+    shape, strides = (len(totals), band.shape[1], step // 4), (_BLOCK * step, step, 4)
+    averaged = band @ np.ndarray(shape, np.float32, padded, 0, strides) / totals  # overlap-save
+    return averaged.reshape(-1, *rows.shape[1:])[:count].swapaxes(0, -2).astype(float, order="C")
 
 
 def burst_weights(signals: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -129,12 +136,14 @@ def _taper(count: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def _gaussian(count: int, sigma_s: float) -> np.ndarray:
-    """The matrix (n, n) of a moving average: one product serves hundreds of columns at once."""
-    distance = np.arange(1 - count, count) / (sigma_s * RATE_HZ)
-    kernel = (np.exp(-0.5 * distance**2) * (abs(distance) < 4)).astype(np.float32)
-    rows = np.lib.stride_tricks.sliding_window_view(kernel, count)[::-1]
-    return rows / rows.sum(axis=1, keepdims=True)
+def _gaussian(count: int, sigma_s: float) -> tuple[np.ndarray, np.ndarray]:
+    """A block's rows of the moving average's matrix, and each sample's sum (blocks, _BLOCK, 1)."""
+    reach = min(int(np.ceil(4 * sigma_s * RATE_HZ)), count) - 1
+    offsets = np.arange(-reach, _BLOCK + reach) - np.arange(_BLOCK)[:, None]
+    band = np.exp(-0.5 * (offsets / (sigma_s * RATE_HZ)) ** 2) * (abs(offsets) <= reach)
+    totals = np.ones(-(-count // _BLOCK) * _BLOCK)
+    totals[:count] = np.convolve(totals[:count], band[0])[reach : reach + count]
+    return band.astype(np.float32), totals.reshape(-1, _BLOCK, 1).astype(np.float32)
 
 
 @cache
