@@ -9,24 +9,15 @@ from prism_ros.images.decoding import decode_compressed, decode_raw
 from prism_ros.images.fields import Fields
 from prism_ros.images.frame import StampedFrame
 from prism_ros.images.limits import check_size
+from prism_ros.images.topics import (
+    COMPRESSED_IMAGE,
+    FFMPEG_PACKET,
+    IMAGE,
+)
 
 if TYPE_CHECKING:
     from prism_ros.images.video_decoder import VideoDecoder
 
-IMAGE = "sensor_msgs/msg/Image"
-COMPRESSED_IMAGE = "sensor_msgs/msg/CompressedImage"
-FFMPEG_PACKET = "ffmpeg_image_transport_msgs/msg/FFMPEGPacket"
-FOXGLOVE_VIDEO = "foxglove_msgs/msg/CompressedVideo"
-FOXGLOVE_IMAGE = "foxglove_msgs/msg/CompressedImage"
-
-# Each type that is read, and what its image_transport plugin adds to the camera's topic.
-CAMERA_TYPES = {
-    IMAGE: "",
-    COMPRESSED_IMAGE: "/compressed",
-    FFMPEG_PACKET: "/ffmpeg",
-    FOXGLOVE_VIDEO: "/foxglove",
-    FOXGLOVE_IMAGE: "",
-}
 AWAITING_KEY_FRAME = "the video was joined between key frames or lost packets; waiting for the next"
 
 _START_CODES = (b"\0\0\1", b"\0\0\0\1")

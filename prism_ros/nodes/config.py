@@ -18,6 +18,7 @@ from prism_ros.timeline import ClockConfig
 LISTENING = "Listening to"
 FOUND_PUBLISHER = "Found a publisher of"
 
+ROSBAG_RECORDER = "rosbag2_recorder"  # how the name of `ros2 bag record`'s node starts
 TRACE_HISTORY = 150  # traces that face_roi_node keeps for reliable subscribers, such as a recorder
 _RELIABILITIES = ("auto", "reliable", "best_effort")
 

@@ -12,7 +12,8 @@ from prism_ros.face.config import FaceConfig
 from prism_ros.face.finding.detectors import make_detector
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.frame import StampedFrame
-from prism_ros.images.messages import AWAITING_KEY_FRAME, CAMERA_TYPES, CameraReader
+from prism_ros.images.messages import AWAITING_KEY_FRAME, CameraReader
+from prism_ros.images.topics import CAMERA_TYPES
 from prism_ros.msg import RGBTrace
 from prism_ros.nodes.config import TRACE_HISTORY, ImageInputConfig, PositionConfig
 from prism_ros.nodes.input.camera_topics import image_sources, missing_package

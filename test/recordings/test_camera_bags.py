@@ -14,12 +14,12 @@ from support.node_inputs import START_NS
 from support.packets import VIDEO_TYPES, encode, video_message, video_records
 
 from prism_ros import api
-from prism_ros.images.messages import (
+from prism_ros.images.messages import CameraReader
+from prism_ros.images.topics import (
     COMPRESSED_IMAGE,
     FFMPEG_PACKET,
     FOXGLOVE_IMAGE,
     IMAGE,
-    CameraReader,
 )
 from prism_ros.recordings.bags.bag import Bag
 

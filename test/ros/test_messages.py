@@ -10,7 +10,8 @@ from prism_ros.action import MeasureHeartRate
 from prism_ros.errors import InputError
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
-from prism_ros.images.messages import COMPRESSED_IMAGE, IMAGE, CameraReader
+from prism_ros.images.messages import CameraReader
+from prism_ros.images.topics import COMPRESSED_IMAGE, IMAGE
 from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.action.measurement import Outcome
 from prism_ros.pulse.result import Status

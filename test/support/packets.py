@@ -9,7 +9,7 @@ from rosbags.typesys import get_types_from_msg
 from support import bags
 from support.node_inputs import START_NS
 
-from prism_ros.images.messages import (
+from prism_ros.images.topics import (
     COMPRESSED_IMAGE,
     FFMPEG_PACKET,
     FOXGLOVE_IMAGE,

@@ -9,8 +9,7 @@ from functools import cache
 
 from rclpy.node import Node
 
-from prism_ros.images.messages import CAMERA_TYPES, IMAGE
-from prism_ros.nodes.input.camera_info import camera_info_beside
+from prism_ros.images.topics import CAMERA_TYPES, IMAGE, camera_info_beside
 from prism_ros.nodes.input.inbox import Source
 
 

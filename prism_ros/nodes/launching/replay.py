@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from prism_ros.errors import InputError
-from prism_ros.nodes.input.camera_info import camera_info_beside
+from prism_ros.images.topics import camera_info_beside
 from prism_ros.nodes.launching.plans import Arguments, Program, namespace_of, number, pipeline
 from prism_ros.nodes.launching.rosbag import bag_command, reliable_qos, written
 

@@ -17,7 +17,7 @@ from prism_ros.errors import InputError
 from prism_ros.face.camera_model import CameraModel, Position
 from prism_ros.face.overlay import NO_READING, NOT_OK, OK, Reading
 from prism_ros.msg import FacePosition
-from prism_ros.nodes.config import PositionConfig
+from prism_ros.nodes.config import ROSBAG_RECORDER, PositionConfig
 from prism_ros.nodes.input.camera_topics import camera_info_topics
 from prism_ros.nodes.input.inbox import Source, parsed
 from prism_ros.nodes.input.subscription import MatchedSubscription
@@ -123,7 +123,7 @@ class Positions:
     def _asked_for(self) -> bool:
         """A recorder takes whatever there is, and misses nothing if there are no positions."""
         names = (item.node_name for item in self._node.get_subscriptions_info_by_topic(self._topic))
-        return self.marking or any(not name.startswith("rosbag2_recorder") for name in names)
+        return self.marking or any(not name.startswith(ROSBAG_RECORDER) for name in names)
 
 
 def _pose(point_m: np.ndarray) -> Pose:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from prism_ros.errors import InputError
-from prism_ros.images.messages import CAMERA_TYPES
+from prism_ros.images.topics import CAMERA_TYPES
 from prism_ros.recordings.bags.storage import Topic
 from prism_ros.recordings.trace_message import RGB_TRACE
 
