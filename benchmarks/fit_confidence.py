@@ -26,16 +26,16 @@ Weights = dict[str, dict[str, float]]
 # For each way to be wrong, the features that raise its odds or, with a minus, lower them.
 RISKS = {
     "noise": "-presence -clarity faint -near -usual_snr",
-    "miscount": "-sure -usual_sure -confirmed -near unseen_s",
-    "light": "-blood shared strength -usual_clarity -drift faint loud unseen_s",
+    "miscount": "-sure -confirmed -near -usual_near unseen_s",
+    "light": "-blood shared usual_strength -usual_clarity -drift faint unseen_s",
     "scene": "shared flicker comb",
     "motion": "uneven_cells",
     "harmonic": "slower half undertone unseen_s",
-    "irregular": "uneven_beats rival",
+    "irregular": "uneven_beats usual_uneven_beats rival unexplained -sure -usual_near",
     "jump": "contradicted",
     "stopped": "fading -strength faint",
 }
-SHARES = {REAL: 0.5, LENT: 0.3, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 1.6}  # of the fit
+SHARES = {REAL: 0.5, LENT: 0.3, RHYTHM: 0.15, SIMULATED: 0.15, NO_PULSE: 1.0}  # of the fit
 WRONG_TIMES = 7.5  # wrong guesses are rare, so they count more; the fitted odds are divided by it
 FIRST_TIMES = 3.0  # more again before the window is full, as the action returns the first OK
 RIDGE = 2e-5

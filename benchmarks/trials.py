@@ -18,7 +18,12 @@ from prism_ros.evaluation.truth import counted_rate_bpm
 from prism_ros.pulse.colour import BLOOD
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.trace_csv import read_trace_csv
-from prism_ros.simulation.traces import DISTURBANCES, simulate_pulseless, simulate_trace
+from prism_ros.simulation.traces import (
+    DISTURBANCES,
+    simulate_beats,
+    simulate_pulseless,
+    simulate_trace,
+)
 from prism_ros.trace import TraceFrame, frames_from_arrays
 
 REAL, LENT, SIMULATED, NO_PULSE = "real pulse", "lent pulse", "simulated pulse", "no pulse"
@@ -73,6 +78,8 @@ def of_traces(first_seed: int, minutes: int) -> Iterator[Trial]:
     yield from map(_slow, seeds(first_seed + 40))
     yield from map(_irregular, seeds(first_seed + 60))
     yield from map(_climbing, seeds(first_seed + 30))
+    yield from map(_swaying, seeds(first_seed + 40))
+    yield from map(_spiky, seeds(first_seed + 80))
     yield from map(_jumping, seeds(first_seed + 20))
     yield from map(_stopping, seeds(first_seed + 20))
     yield from map(_half_covered, seeds(first_seed + 9))
@@ -167,6 +174,29 @@ def _climbing(seed: int) -> Trial:
     t_s, rgb = simulate_trace(rates_bpm, 36, seed=seed, noise=noise)
     reference = Reference(t_s, rates_bpm(t_s), is_waveform=False)
     return Trial(SIMULATED, "climbing or falling", "", _frames(t_s, rgb), reference)
+
+
+def _swaying(seed: int) -> Trial:
+    """A healthy rate sways with breathing by up to an eighth, which splits its spectral peak."""
+    rng = np.random.default_rng([seed, 13])
+    bpm, depth, breaths_hz, height = rng.uniform([50, 0.04, 0.09, 0.003], [130, 0.12, 0.3, 0.008])
+    t_s = np.arange(-2, 32, 0.01)
+    rates_bpm = bpm * (1 + depth * np.sin(2 * np.pi * (breaths_hz * t_s + rng.random())))
+    cycles = np.cumsum(rates_bpm) / 6000
+    beats_s = np.interp(np.arange(1, cycles[-1]), cycles, t_s)
+    frames = _frames(*simulate_beats(beats_s, seed=seed, height=height))
+    reference = Reference(t_s, rates_bpm, is_waveform=False)
+    return Trial(SIMULATED, "swaying with breathing", "", frames, reference)
+
+
+def _spiky(seed: int) -> Trial:
+    """The first seconds of a slow, faint pulse whose third harmonic stands clear of the drift."""
+    rng = np.random.default_rng([seed, 14])
+    bpm, size, third = rng.uniform([32, 0.001, 0.5], [58, 0.002, 1.1])
+    t_s, rgb = simulate_trace(bpm, 12, seed=seed, amplitude=size, noise=0.0005)
+    rgb *= 1 + third * size * np.outer(np.sin(2 * np.pi * (bpm / 20 * t_s + rng.random())), BLOOD)
+    rgb += np.cumsum(rng.normal(0, rng.uniform(0.02, 0.07), rgb.shape), axis=0)
+    return Trial(SIMULATED, "slow and spiky, in drift", "", _frames(t_s, rgb), steady(bpm))
 
 
 def _jumping(seed: int) -> Trial:

@@ -13,13 +13,13 @@ from prism_ros.pulse.counting import Beats, unevenness
 from prism_ros.pulse.evidence import OWN_WIDTH_BPM, Evidence
 from prism_ros.pulse.history import RATE_HZ
 from prism_ros.pulse.interference import Interference
-from prism_ros.pulse.logistic import logit
+from prism_ros.pulse.logistic import expit, logit
 from prism_ros.pulse.rate_filter import RATES_BPM, TOLERANCE_BPM, Belief, strongest_harmonic
 from prism_ros.pulse.spectrum import BINS_BPM, bin_of, leakage, peak_bpm
 
 MEMORY_S = 30.0
 JUMP = 0.12  # of the rate, within a second: it is then another rhythm
-FAINT, LOUD = 0.0007, 0.004  # of green; nearly all real pulses lie between
+FAINT = 0.0007  # of green; nearly all real pulses are larger
 
 
 class Features(NamedTuple):
@@ -30,18 +30,19 @@ class Features(NamedTuple):
 
     presence: float  # of a pulse against noise, by the rate filter
     near: float  # that the rate is within the tolerance, by the rate filter
+    usual_near: float
     clarity: float  # of beats against noise, by the guided count
     usual_clarity: float
     sure: float  # that the rate is within the tolerance, by the count
-    usual_sure: float
     confirmed: float  # the same by the free count
     contradicted: float  # how clearly the free count has another rate, and not a harmonic
     uneven_beats: float  # of uneven beats against even ones, as far as beats are distinct
+    usual_uneven_beats: float
     strength: float  # of a rhythm that follows the beats, against noise
+    usual_strength: float
     usual_snr: float  # of PRISM's pulse signal
     drift: float  # the spread of the recent rates: a lamp keeps perfect time
     faint: float  # log of how far the amplitude is below a faint pulse's
-    loud: float  # log of how far the rhythm in green is above a strong pulse
     fading: float  # of no pulse against one of the recent size; not below 0
     blood: float  # of blood's colour against light's, over the recent past
     shared: float  # that the background has the rhythm too
@@ -49,6 +50,7 @@ class Features(NamedTuple):
     comb: float  # the key frames' power at this rate
     uneven_cells: float  # how much the cells of skin disagree on the rhythm
     rival: float  # of the strongest other rhythm
+    unexplained: float  # the same, unless the free count confirms the rate: a sway has side bands
     slower: float  # of a pulse at a half or a third of the rate, with its other harmonics
     half: float  # the amplitude at half the rate, over the rate's own
     undertone: float  # of a rhythm, of any cause, that this one could be a harmonic of
@@ -68,7 +70,7 @@ class RateMemory:
         self._gain = 1 / window_s  # the share of each window that is new
         self._rates_bpm: deque[float] = deque(maxlen=20)
         self._rhythms = np.zeros(len(BINS_BPM))  # the recent strength of every rhythm
-        self._means = np.zeros(6)
+        self._means: dict[str, float] = {}
 
     def update(
         self,
@@ -81,8 +83,8 @@ class RateMemory:
     ) -> Features:
         """Take in the next window. A `growing` one contains all those before it."""
         rate_bpm, count, length_s = beats.rate_bpm, beats.count, around.window.length_s
-        near = slice(bin_of(rate_bpm - 2), bin_of(rate_bpm - 2) + 5)
-        here = near.start + int(found.strength[near].argmax())
+        bins = slice(bin_of(rate_bpm - 2), bin_of(rate_bpm - 2) + 5)
+        here = bins.start + int(found.strength[bins].argmax())
         line = found.along(count.carrier, rate_bpm)
         amplitude = abs(line.amplitude) + 1e-12
         belonging = _belonging(found, rate_bpm, amplitude, 60 * around.window.frame_rate_hz)
@@ -96,12 +98,12 @@ class RateMemory:
         # Chance peaks of a first window are not yet steady rhythms.
         capped = np.minimum(found.strength, 6)
         self._rhythms = capped * 0.3 if growing else self._rhythms * kept + capped * self._gain
-        shared, sure = around.shared(line), count.share_near(rate_bpm)
-        now = amplitude, shared, around.disagreement(line), beats.guided.clarity * 10 / length_s
-        self._means += (np.r_[now, sure, snr_db] - self._means) * (1 if fresh else self._gain)
-        usual_amplitude, usual_shared, uneven_cells, usual_clarity, usual_sure, usual_snr_db = (
-            self._means.tolist()
-        )
+
+        def usual(name: str, now: float) -> float:
+            before = now if fresh else self._means[name]
+            self._means[name] = before + (now - before) * self._gain
+            return self._means[name]
+
         # The beats were sought in blood's colour, and so flatter it. A steady tone does not.
         turns = BINS_BPM[here] / 60 * np.arange(len(found.weights)) / RATE_HZ
         tone = found.along(np.exp(2j * np.pi * turns), BINS_BPM[here])
@@ -109,33 +111,39 @@ class RateMemory:
         memory = (0, 0.5) if fresh else (kept, self._gain)
         blood = self.colour.update(colour_fits, around.witnessed, *memory)
 
-        fading = ((usual_amplitude - amplitude) ** 2 - amplitude**2) / line.noise
+        fading = ((usual("amplitude", amplitude) - amplitude) ** 2 - amplitude**2) / line.noise
         half = float(found.amplitude[bin_of(rate_bpm / 2)]) if rate_bpm / 2 >= RATES_BPM[0] else 0
         distinct = beats.free.clarity / length_s
         confirmed = beats.free.share_near(rate_bpm)
         harmonic = min(abs(beats.free.rate_bpm / rate_bpm / order - 1) for order in (2, 3)) < 0.08
+        near = min(max(logit(belief.share_near(rate_bpm)), -3), 7)
+        uneven = max(min(_compressed(unevenness(beats.free)), 3 * (distinct - 3), 9), -3)
+        strength, shared = min(_compressed(line.strength), 12), around.shared(line)
+        rival = math.log1p(rivals.max())
         return Features(
             presence=_compressed(belief.presence),
-            near=min(max(logit(belief.share_near(rate_bpm)), -3), 7),
+            near=near,
+            usual_near=usual("near", near),
             clarity=_compressed(beats.guided.clarity),
-            usual_clarity=_compressed(usual_clarity),
-            sure=logit(sure, 0.02),
-            usual_sure=logit(usual_sure, 0.02),
+            usual_clarity=_compressed(usual("clarity", beats.guided.clarity * 10 / length_s)),
+            sure=logit(count.share_near(rate_bpm), 0.02),
             confirmed=logit(confirmed, 0.02),
             contradicted=0 if harmonic else min(max(distinct - 4, 0), 5) * (1 - confirmed),
-            uneven_beats=max(min(_compressed(unevenness(beats.free)), 3 * (distinct - 3), 9), -3),
-            strength=min(_compressed(line.strength), 12),
-            usual_snr=usual_snr_db / 3,
+            uneven_beats=uneven,
+            usual_uneven_beats=usual("uneven", uneven),
+            strength=strength,
+            usual_strength=usual("strength", strength),
+            usual_snr=usual("snr", snr_db / 3),
             drift=math.log1p(np.std(self._rates_bpm)),
             faint=max(math.log(FAINT / (amplitude + FAINT / 10)), 0),
-            loud=math.log(max(abs(found.amplitudes[1, near]).max() / LOUD, 1)),
             fading=_compressed(max(fading, 0)),
             blood=min(max(blood, -6), 12),
-            shared=(shared + 2 * usual_shared) / 3,
-            flicker=math.log1p(around.flicker[near].max()),
-            comb=math.log1p(around.key_frames[near].max()),
-            uneven_cells=math.log1p(uneven_cells),
-            rival=math.log1p(rivals.max()),
+            shared=(shared + 2 * usual("shared", shared)) / 3,
+            flicker=math.log1p(around.flicker[bins].max()),
+            comb=math.log1p(around.key_frames[bins].max()),
+            uneven_cells=4 * math.log1p(usual("cells", around.disagreement(line))),
+            rival=rival,
+            unexplained=rival * float(expit(-usual("confirmed", logit(confirmed, 0.02)))),
             slower=math.log1p(self._slower_pulse(found, rate_bpm, amplitude)),
             half=min(half / amplitude, 1.5),
             undertone=math.log1p(_undertone(found, rate_bpm, here)),

@@ -25,22 +25,13 @@ def test_the_traces_are_read_closely_and_seldom_wrongly(shared_data):
     assert rows["lgi-ppgi", "rotation"].mae_bpm <= 1.6
     assert rows["lgi-ppgi", "all"].mae_bpm <= 6.5
     assert rows["all", "all"].wrong_when_ok <= 0.01
-    assert ubfc.coverage >= 0.9
-
-
-@pytest.mark.xfail(strict=True, reason="it is 89.5%")
-def test_people_at_rest_are_answered_in_nine_seconds_of_ten(shared_data):
-    assert table(shared_data / "traces")["lgi-ppgi", "resting"].coverage >= 0.9
+    assert min(ubfc.coverage, resting.coverage) >= 0.9
+    assert rows["lgi-ppgi", "all"].coverage >= 0.5
 
 
 @pytest.mark.xfail(strict=True, reason="it is 1.15 bpm")
 def test_people_at_rest_are_read_to_one_beat_a_minute(shared_data):
     assert table(shared_data / "traces")["lgi-ppgi", "resting"].mae_bpm <= 1.0
-
-
-@pytest.mark.xfail(strict=True, reason="it is just under half: talking outdoors gets no answer")
-def test_half_of_the_hard_traces_seconds_are_answered(shared_data):
-    assert table(shared_data / "traces")["lgi-ppgi", "all"].coverage >= 0.5
 
 
 @pytest.mark.parametrize(
