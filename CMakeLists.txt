@@ -9,6 +9,11 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/MeasureHeartRate.action
+  action/MeasureVitalSigns.action
+  msg/BreathingRate.msg
+  msg/BreathingWave.msg
+  msg/ChestSample.msg
+  msg/ChestTrace.msg
   msg/FaceBox.msg
   msg/FacePosition.msg
   msg/FaceSample.msg
@@ -16,6 +21,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/PRISMParams.msg
   msg/PulseWave.msg
   msg/RGBTrace.msg
+  msg/RegionMotion.msg
   DEPENDENCIES action_msgs geometry_msgs std_msgs
 )
 

@@ -11,12 +11,14 @@ from itertools import pairwise
 
 import fit_confidence
 import numpy as np
+import risks
 import scoring
 from trials import LENT, NO_PULSE, REAL, RHYTHM, SIMULATED
 
 from prism_ros.evaluation.metrics import CONFIDENCE_EDGES, RIGHT_WITHIN_BPM
 from prism_ros.evaluation.truth import WINDOW_S
 from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.features import Features
 
 UNSEEN_SEED = 9000
 
@@ -25,7 +27,7 @@ def leave_each_person_out(rows: np.ndarray, fitted_on: np.ndarray) -> None:
     for person in np.unique(rows["person"]):  # simulations have none, and use the whole fit
         weights = fit_confidence.fit(fitted_on[fitted_on["person"] != (person or "nobody")])
         own = rows["person"] == person
-        rows["confidence"][own] = fit_confidence.predict(rows[own], weights)
+        rows["confidence"][own] = risks.predict(rows[own], weights, Features)
 
 
 def print_conditions(rows: np.ndarray) -> None:

@@ -8,7 +8,7 @@ from lending import DATA, Clip
 
 from prism_ros.face.finding.yunet import YuNetDetector
 from prism_ros.face.pipeline import FacePipeline
-from prism_ros.face.sampling import repeats
+from prism_ros.face.sampling import chest, face_sampler
 from prism_ros.images.decoding import from_rgb, from_yuv420
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
@@ -69,7 +69,8 @@ def detector_ms(images):
 
 def main():
     cv2.setNumThreads(1)
-    repeats.LONGEST_LOOP_S = 0  # the scenes loop, and a repeated picture would cost less
+    # The scenes loop, and a repeated picture would cost less.
+    face_sampler.LONGEST_LOOP_S = chest.REPEAT_S = 0
     print("| scene | faces found | CPU ms per frame | detecting in every frame costs |")
     print("|---|---|---|---|")
     for name, scene, wrap in CASES:

@@ -213,7 +213,7 @@ def _main_face(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     for number, (stamp_ns, frame) in enumerate(read_video(path)):
         times_s.append(stamp_ns / 1e9)
         if number % 3 == 0:
-            found += [(number, face) for face in _faces(frame.picture())]
+            found += [(number, face) for face in faces_in(frame.picture())]
     centers = np.array([face[1] for _, face in found])
     usual = np.median(centers, axis=0)
     width = np.median([face[0, 0] for _, face in found])
@@ -225,7 +225,8 @@ def _main_face(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.array(times_s) - times_s[0], faces, np.array([frame.width, frame.height])
 
 
-def _faces(rgb: np.ndarray) -> Iterator[np.ndarray]:
+def faces_in(rgb: np.ndarray) -> Iterator[np.ndarray]:
+    """Each face (7, 2) as its size, centre and landmarks."""
     scale = min(1.0, 320 / max(rgb.shape))
     small = cv2.resize(rgb, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
     padded = np.pad(small, [(0, -side % 32) for side in small.shape[:2]] + [(0, 0)])

@@ -8,22 +8,23 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import islice
 from multiprocessing import get_context
-from unittest.mock import patch
+from typing import TypeVar
 
 import numpy as np
 import real_trials
 import rhythm_trials
+import risks
 import trials
 import video_trials
 from trials import Trial
 
-from prism_ros.pulse.confidence import Confidence
 from prism_ros.pulse.features import Features
 from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S
 
 WORKERS = min(os.cpu_count() or 1, 4)
+T = TypeVar("T")
 Job = Callable[[], Iterable[Trial]]
 ROW = np.dtype(
     [
@@ -54,15 +55,7 @@ def of_draws(first_seed: int, minutes: int) -> np.ndarray:
 
 def score(trial: Trial) -> np.ndarray:
     """A second with no face in it has a row too, with no guess."""
-    seen: list[tuple[Features, float]] = []
-    update = Confidence.update
-
-    def certain(confidence: Confidence, features: Features) -> float:
-        """Notes the features, and lets the status show what else stands in an answer's way."""
-        seen.append((features, update(confidence, features)))
-        return 1.0
-
-    with patch.object(Confidence, "update", certain):
+    with risks.noting_features() as seen:
         estimates = PulseMonitor().push_all(trial.frames)
     start_ns, noted = trial.frames[0].stamp_ns, iter(seen)
     ids = len({face.face_id for frame in trial.frames for face in frame.faces})
@@ -90,9 +83,13 @@ def _share(first_seed: int, minutes: int, number: int) -> Iterable[Trial]:
 
 
 def _score_jobs(jobs: list[Job]) -> np.ndarray:
+    return side_by_side(_score_job, jobs)
+
+
+def side_by_side(rows_of: Callable[[T], np.ndarray], jobs: list[T]) -> np.ndarray:
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     with ProcessPoolExecutor(WORKERS, get_context("spawn")) as pool:
-        return np.concatenate(list(pool.map(_score_job, jobs)))
+        return np.concatenate(list(pool.map(rows_of, jobs)))
 
 
 def _score_job(job: Job) -> np.ndarray:

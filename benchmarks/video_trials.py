@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import lending
 import numpy as np
@@ -29,6 +30,7 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "prism_ro
 OWN_BPM = (55.0, 100.0)  # the people in the clips are alive, though their pulses hardly show
 LAMP_TINTS = ((1, 1, 1), (1.15, 1, 0.75), (1, 0, 0.6), (0.6, 1, 0.8), (0.43, 1, 0.69))
 SPOT_TINTS = LAMP_TINTS[:3]  # on the head alone, a green lamp cannot be told from a pulse
+T = TypeVar("T")
 Source = Callable[[], Iterator[Trial]]
 
 
@@ -39,17 +41,17 @@ def sources() -> dict[str, Source]:
 
 
 def cached(name: str) -> list[Trial]:
-    """One source's trials. They are made anew when the front end or the trials have changed."""
-    here = Path(__file__)
-    code = [
-        *sorted(Path(prism_ros.face.__file__).parent.rglob("*.py")),
-        here,
-        Path(lending.__file__),
-    ]
-    version = hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()[:12]
+    """One source's trials."""
+    return kept(name, sources()[name], __file__)
+
+
+def kept(name: str, source: Callable[[], Iterator[T]], *files: str) -> list[T]:
+    """They are made anew when the front end has changed, or one of the `files` that make them."""
+    code = [*sorted(Path(prism_ros.face.__file__).parent.rglob("*.py")), lending.__file__, *files]
+    version = hashlib.sha256(b"".join(Path(path).read_bytes() for path in code)).hexdigest()[:12]
     path = CACHE / f"{name}-{version}.pickle"
     if not path.exists():
-        made = pickle.dumps(list(sources()[name]()))
+        made = pickle.dumps(list(source()))
         CACHE.mkdir(parents=True, exist_ok=True)
         for old in CACHE.glob(f"{name}-*.pickle"):
             old.unlink()

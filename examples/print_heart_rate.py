@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Print each heart rate, or why there is none. A starting point for a subscriber of your own."""
+"""Print each heart and breathing rate, or why it is unknown. A start for your own subscriber."""
 
 # ruff: noqa: E402
 import signal
@@ -12,23 +12,30 @@ for number in (signal.SIGINT, signal.SIGTERM):
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from prism_ros.msg import HeartRate
+from prism_ros.msg import BreathingRate, HeartRate
 
 ADVICE = {
-    HeartRate.WARMING_UP: "measuring",
-    HeartRate.FACE_LOST: "face lost",
-    HeartRate.MOTION: "no reading: hold still",
-    HeartRate.TOO_DARK: "no reading: add light",
-    HeartRate.CLIPPED: "no reading: lower the exposure",
-    HeartRate.FACE_TOO_SMALL: "no reading: move closer",
-    HeartRate.LOW_FRAME_RATE: "no reading: too few frames",
-    HeartRate.FLICKER: "no reading: the light flickers",
-    HeartRate.NO_COLOUR: "no reading: use a colour camera",
-    HeartRate.FROZEN: "no reading: the picture is frozen",
-    HeartRate.COMPRESSED: "no reading: compress the video less",
-    HeartRate.UNEVEN_STAMPS: "no reading: the frames come in bunches",
-    HeartRate.IRREGULAR: "uneven beats: check the pulse by hand",
-    HeartRate.UNCHECKED: "no reading: the method paper checks nothing",
+    HeartRate.WARMING_UP: "still measuring",
+    HeartRate.FACE_LOST: "face out of view",
+    HeartRate.MOTION: "hold still",
+    HeartRate.TOO_DARK: "add light",
+    HeartRate.CLIPPED: "lower the exposure",
+    HeartRate.FACE_TOO_SMALL: "move closer",
+    HeartRate.LOW_FRAME_RATE: "too few frames",
+    HeartRate.FLICKER: "the light flickers",
+    HeartRate.NO_COLOUR: "use a colour camera",
+    HeartRate.FROZEN: "the picture is frozen",
+    HeartRate.COMPRESSED: "compress the video less",
+    HeartRate.UNEVEN_STAMPS: "the frames come in bunches",
+    HeartRate.IRREGULAR: "uneven beats; check the pulse by hand",
+    HeartRate.UNCHECKED: "the method paper checks nothing",
+}
+BREATHING_ADVICE = {
+    BreathingRate.WARMING_UP: "still measuring",
+    BreathingRate.FACE_LOST: "face out of view",
+    BreathingRate.MOTION: "hold still",
+    BreathingRate.CHEST_NOT_IN_VIEW: "show the chest",
+    BreathingRate.LOW_FRAME_RATE: "too few frames",
 }
 
 
@@ -37,7 +44,17 @@ def describe(message: HeartRate) -> str:
     if message.status == HeartRate.OK:
         return f"{face}: {message.bpm:.1f} bpm (confidence {message.confidence:.2f})"
     # Never show raw_bpm, and never "no pulse": a camera cannot tell that.
-    return f"{face}: {ADVICE.get(message.status, 'no reading')}"
+    return f"{face}: heart rate unknown: {ADVICE.get(message.status, 'check by hand')}"
+
+
+def describe_breathing(message: BreathingRate) -> str:
+    face = f"face {message.face_id % 1_000_000}"
+    if message.status == BreathingRate.OK:
+        rate = f"{message.breaths_per_min:.1f} breaths/min"
+        return f"{face}: {rate} (confidence {message.confidence:.2f})"
+    return (
+        f"{face}: breathing rate unknown: {BREATHING_ADVICE.get(message.status, 'check by hand')}"
+    )
 
 
 def main() -> None:
@@ -45,6 +62,12 @@ def main() -> None:
     node = rclpy.create_node("print_heart_rate")
     node.create_subscription(
         HeartRate, "heart_rate", lambda message: print(describe(message), flush=True), 100
+    )
+    node.create_subscription(
+        BreathingRate,
+        "breathing_rate",
+        lambda message: print(describe_breathing(message), flush=True),
+        100,
     )
     while not stops:
         rclpy.spin_once(node, timeout_sec=0.2)

@@ -9,6 +9,7 @@ from prism_ros.nodes.launching.actions import Group, description, node_arguments
 CAMERA_PARAMETERS = {
     "video": "A video file, webcam or stream to play; empty for a simulated person",
     "bpm": "The simulated person's heart rate; empty for a resting one",
+    "breaths_per_min": "Their breathing rate; empty for a resting one",
     "seconds": "Stop after this many seconds; empty for no limit",
 }
 

@@ -16,6 +16,7 @@ PARAMETERS = {
     "detector": "yunet, cascade or yolo",
     "weights": "Path of the detector's weights",
     "device": "Where yolo runs, such as cpu or cuda:0",
+    "breathing": "true or false",
     "method": "prism or paper",
     "clock": "Which to believe when stamps and arrival disagree: auto, header or arrival",
 }

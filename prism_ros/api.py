@@ -1,4 +1,4 @@
-"""Heart rates from recordings, arrays or live images.
+"""Heart rates and breathing rates from recordings, arrays or live images.
 
 >>> result = estimate("face.mp4")
 >>> [(e.t_s, e.bpm) for e in result.estimates if e.status is Status.OK]
@@ -11,12 +11,14 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
+from prism_ros.breathing.monitor import BreathingMonitor
+from prism_ros.breathing.result import Breathing, BreathingStatus
 from prism_ros.errors import InputError
 from prism_ros.face.config import FaceConfig
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
 from prism_ros.offline.analysis import METHODS, Analysis
-from prism_ros.offline.results import Result, TimedEstimate
+from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import PulseMonitor
@@ -28,6 +30,9 @@ from prism_ros.trace import Box, FaceSample, TraceFrame
 __all__ = [
     "METHODS",
     "Box",
+    "Breathing",
+    "BreathingMonitor",
+    "BreathingStatus",
     "Estimate",
     "FaceConfig",
     "FacePipeline",
@@ -40,6 +45,7 @@ __all__ = [
     "Result",
     "Source",
     "Status",
+    "TimedBreathing",
     "TimedEstimate",
     "TraceFrame",
     "estimate",
@@ -57,7 +63,7 @@ def estimate(
     pulse: PulseConfig | None = None,
     paper: PaperConfig | None = None,
 ) -> Result:
-    """Estimate heart rates in a video, a bag, images or a trace CSV, as `prism estimate` does.
+    """Estimate both rates in a video, a bag, images or a trace CSV, as `prism estimate` does.
 
     Give a `Source` for the path to state a frame rate, or which clock to believe.
     Raises an InputError for a recording that cannot be read, or holds no face or no colour.

@@ -1,4 +1,4 @@
-"""What the face front end hands to the pulse estimator: colours and geometry, never pixels."""
+"""What the face front end hands to the estimators: colours, motion and geometry, never pixels."""
 
 from __future__ import annotations
 
@@ -49,6 +49,24 @@ class FaceSample:
     motion: float = nan  # speed of the face across the image, in face widths per second
 
 
+Region = tuple[float, float, float, float, float, float, float]
+"""How one part of the picture has moved, as in msg/RegionMotion.msg: where it is (x, y), its
+summed shift (x, y), and its texture (xx, xy, yy). Lengths are in face widths, on the face's axes.
+"""
+
+HEAD, CHEST, SURROUNDINGS = slice(0, 4), slice(4, 12), slice(12, 14)  # of a sample's regions
+REGION_COUNT = SURROUNDINGS.stop
+
+
+@dataclass(frozen=True, slots=True)
+class ChestSample:
+    """The motion of one face's chest, and of the head and the scene that it is judged against."""
+
+    face_id: int
+    regions: tuple[Region, ...]
+    age_s: float = 0.0  # how long before its frame it was taken, if its own frame was missed
+
+
 @dataclass(frozen=True, slots=True)
 class TraceFrame:
     """One camera frame, with or without faces."""
@@ -56,6 +74,7 @@ class TraceFrame:
     stamp_ns: int
     faces: tuple[FaceSample, ...] = ()
     background: Rgb = NO_COLOUR  # the scene away from every face and body
+    chests: tuple[ChestSample, ...] = ()  # in about ten frames a second
 
 
 def frames_from_arrays(t_s: np.ndarray, rgb: np.ndarray) -> Iterator[TraceFrame]:

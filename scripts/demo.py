@@ -1,4 +1,4 @@
-"""Run a camera and both nodes as separate processes on this host, and print each heart rate."""
+"""Run a camera and both nodes as separate processes on this host, and print each rate."""
 
 import argparse
 import dataclasses
@@ -18,13 +18,15 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import CompressedImage
 
+from prism_ros.breathing.result import BreathingStatus
 from prism_ros.errors import InputError
 from prism_ros.live.address import URL_VARIABLE, is_live, is_url, redacted
 from prism_ros.live.board import Board
 from prism_ros.live.server import serve
-from prism_ros.live.words import rate_line
-from prism_ros.msg import HeartRate, PulseWave, RGBTrace
+from prism_ros.live.words import Rate, rate_line
+from prism_ros.msg import BreathingRate, BreathingWave, HeartRate, PulseWave, RGBTrace
 from prism_ros.nodes.config import CameraConfig
+from prism_ros.offline.words import BREATHING, PULSE
 from prism_ros.pulse.result import Status
 
 START_UP_S = 120.0
@@ -37,6 +39,8 @@ def parse_arguments() -> tuple[CameraConfig, bool]:
     source = "a video, a webcam, or an RTSP or HTTP URL (default: a simulated person)"
     parser.add_argument("source", nargs="?", default="", help=source)
     parser.add_argument("--bpm", type=float, default=72.0, help="the simulated rate (default: 72)")
+    breathing = "the simulated breathing rate (default: 15)"
+    parser.add_argument("--breaths-per-min", type=float, default=15.0, help=breathing)
     length = "how long; 0 for no limit (default: 25, but no limit for a webcam or a stream)"
     parser.add_argument("--seconds", type=float, help=length)
     parser.add_argument("--view", action="store_true", help="show it all on a local web page")
@@ -46,7 +50,8 @@ def parse_arguments() -> tuple[CameraConfig, bool]:
     if args.seconds is None:
         args.seconds = 0.0 if is_live(args.source) else 25.0
     try:
-        return CameraConfig(video=args.source, bpm=args.bpm, seconds=args.seconds), args.view
+        person = {"bpm": args.bpm, "breaths_per_min": args.breaths_per_min}
+        return CameraConfig(video=args.source, seconds=args.seconds, **person), args.view
     except InputError as error:
         parser.error(str(error))
 
@@ -64,6 +69,7 @@ class Demo:
     def __init__(self) -> None:
         self.namespace = f"/demo_{os.getpid()}"
         self.node = rclpy.create_node("demo", namespace=self.namespace)
+        self.node.create_subscription(BreathingRate, "breathing_rate", self.on_breathing, 100)
         self.node.create_subscription(HeartRate, "heart_rate", self.on_rate, 100)
         self.node.create_subscription(RGBTrace, "rgb_trace", self.on_trace, 1000)
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.on_report, 10)
@@ -72,10 +78,12 @@ class Demo:
         self.first_s: float | None = None
         self.last_trace_s = 0.0
         self.faces_seen = self.rates = 0
+        self.breathing: dict[int, tuple[float, Rate]] = {}  # each face's latest, and its time
         self.board = Board()
 
     def feed_board(self) -> None:
         self.node.create_subscription(PulseWave, "pulse_wave", self.on_wave, 10)
+        self.node.create_subscription(BreathingWave, "breathing_wave", self.on_wave, 10)
         self.node.create_subscription(CompressedImage, "debug_image/compressed", self.on_picture, 1)
 
     def run(self, camera: CameraConfig) -> int:
@@ -98,8 +106,8 @@ class Demo:
             self.spin()
         status = next(filter(None, (process.poll() for process in self.processes)), 0)
         if not status and not self.rates:
-            cause = "none could be trusted" if self.faces_seen else "no face was found"
-            print(f"No heart rate: {cause}. One takes about 10 s of video.", file=sys.stderr)
+            cause = "no estimate could be trusted" if self.faces_seen else "no face was found"
+            print(f"Heart rate unknown: {cause}. It takes about 10 s of video.", file=sys.stderr)
         return status
 
     def start(self, name: str, **parameters: object) -> None:
@@ -135,19 +143,27 @@ class Demo:
 
     def on_rate(self, message: HeartRate) -> None:
         self.rates += message.status == HeartRate.OK
-        reading = message.face_id, Status(message.status), message.bpm, message.confidence
-        self.board.post_rate(*reading)
+        pulse = Status(message.status), message.bpm, message.confidence
+        self.board.post_rate(message.face_id, *pulse)
+        heard_s, breathing = self.breathing.get(message.face_id, (0.0, None))
+        beside = breathing if abs(seconds(message) - heard_s) < 1.5 else None
         t_s = seconds(message) - (self.first_s or seconds(message))
-        print(rate_line(t_s, *reading), flush=True)
+        print(rate_line(t_s, message.face_id, pulse, beside), flush=True)
 
-    def on_wave(self, message: PulseWave) -> None:
-        self.board.post_wave(message.face_id, message.samples)
+    def on_breathing(self, message: BreathingRate) -> None:
+        breathing = BreathingStatus(message.status), message.breaths_per_min, message.confidence
+        self.board.post_rate(message.face_id, *breathing)
+        self.breathing[message.face_id] = seconds(message), breathing
+
+    def on_wave(self, message: PulseWave | BreathingWave) -> None:
+        sign = PULSE if isinstance(message, PulseWave) else BREATHING
+        self.board.post_wave(message.face_id, sign, message.samples)
 
     def on_picture(self, message: CompressedImage) -> None:
         self.board.post_picture(bytes(message.data))
 
 
-def seconds(message: HeartRate | RGBTrace) -> float:
+def seconds(message: HeartRate | BreathingRate | RGBTrace) -> float:
     return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
 
 

@@ -13,10 +13,11 @@ from pathlib import Path
 
 from prism_ros import api
 from prism_ros.cli.main import build_parser
-from prism_ros.cli.output import CSV_COLUMNS, INPUT_COLUMN
+from prism_ros.cli.output import BREATHING_COLUMNS, CSV_COLUMNS, INPUT_COLUMN
 from prism_ros.evaluation.metrics import Metrics, Reliability
 from prism_ros.evaluation.tables import WindowRow
 from prism_ros.nodes.config import NODE_CONFIGS, CameraConfig, allowed_values
+from prism_ros.signals.monitor import Monitor
 
 ROOT = Path(__file__).parents[1]
 
@@ -75,7 +76,7 @@ def flags():
 
 
 def columns():
-    yield "csv estimate: " + ",".join([*CSV_COLUMNS, INPUT_COLUMN])
+    yield "csv estimate: " + ",".join([*CSV_COLUMNS, INPUT_COLUMN, *BREATHING_COLUMNS])
     for table in (Metrics, Reliability, WindowRow):
         yield f"csv {table.__name__}: " + ",".join(f.name for f in dataclasses.fields(table))
 
@@ -96,7 +97,10 @@ def python_api():
             yield from (f"python {name}.{member.name}={member.value}" for member in thing)
         else:
             yield f"python {name}({call(thing)})"
-            for member, value in vars(thing).items() if inspect.isclass(thing) else ():
+            monitor = vars(Monitor) if name.endswith("Monitor") else {}
+            for member, value in (
+                {**monitor, **vars(thing)}.items() if inspect.isclass(thing) else ()
+            ):
                 if inspect.isfunction(value) and member[0] != "_":
                     yield f"python {name}.{member}({call(value)})"
                 elif isinstance(value, property):
@@ -116,8 +120,16 @@ def by_choice(lines):
         yield from each if choices else [line]
 
 
+def has_grown(line, lines):
+    """Whether a table has gained columns at its end, or a call has gained optional arguments."""
+    start = re.escape(line.removesuffix(")"))
+    more = {"csv": r"(,\w+)+", "python": r"(, \w+\*?=)+\)"}.get(line.split()[0])
+    return bool(more) and any(re.fullmatch(start + more, other) for other in lines)
+
+
 def test_the_public_interface_is_the_promised_one():
     promised = set((ROOT / "test" / "interface.txt").read_text(encoding="utf-8").splitlines())
-    broken = set(by_choice(promised)) - set(by_choice(offered()))
+    kept = set(by_choice(offered()))
+    broken = {line for line in set(by_choice(promised)) - kept if not has_grown(line, kept)}
     assert sorted(broken) == [], "these promises are broken"
     assert sorted(offered() - promised) == [], "these are new: add them to interface.txt"

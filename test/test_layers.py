@@ -10,7 +10,9 @@ SHARED = {"errors", "settings", "trace"}
 MAY_USE = {
     "images": set(),
     "face": {"images"},
-    "pulse": {"timeline"},
+    "signals": set(),
+    "pulse": {"signals", "timeline"},
+    "breathing": {"signals"},
     "timeline": set(),
     "published": {"pulse"},
     "recordings": {"images", "timeline"},

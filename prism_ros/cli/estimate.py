@@ -1,4 +1,4 @@
-"""`prism estimate`: heart rates from videos, bags and trace CSVs."""
+"""`prism estimate`: heart and breathing rates from videos, bags and trace CSVs."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from prism_ros.face.config import FaceConfig
 from prism_ros.live.address import is_live, redacted
 from prism_ros.offline.analysis import METHODS, Analysis
 from prism_ros.offline.results import Result
-from prism_ros.offline.summary import NOTICE
+from prism_ros.offline.words import NOTICE
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.recordings.image_names import as_pattern
@@ -111,7 +111,9 @@ def run(args: argparse.Namespace) -> int:
             from prism_ros.report.page import page
 
             # A warning may name a file whose name is in no encoding.
-            Path(args.report).write_text(page(sections), "utf-8", errors="backslashreplace")
+            Path(args.report).write_text(
+                page(sections, analysis), "utf-8", errors="backslashreplace"
+            )
         if args.csv != "-":
             print(NOTICE)
     return BAD_INPUT if failures else 0
@@ -145,7 +147,7 @@ class _Job:
             return result, ""
         from prism_ros.report.page import section  # matplotlib takes long to import
 
-        return result, section(printable(name), result, self.analysis.method, thumbnails.jpegs)
+        return result, section(printable(name), result, self.analysis, thumbnails.jpegs)
 
 
 def _check(args: argparse.Namespace) -> None:

@@ -18,7 +18,7 @@ from prism_ros.cli.workers import Progress, run_each
 from prism_ros.errors import InputError
 from prism_ros.evaluation import metrics, tables
 from prism_ros.evaluation.extraction import default_cache
-from prism_ros.evaluation.scoring import Scorer, Trial
+from prism_ros.evaluation.scoring import BREATHING, Scorer, Trial
 from prism_ros.evaluation.truth import WINDOW_S
 from prism_ros.face.config import FaceConfig
 from prism_ros.offline.analysis import METHODS
@@ -29,6 +29,7 @@ from prism_ros.recordings.datasets import Entry, find_entries
 from prism_ros.timeline import ClockConfig
 
 _DETAILS = ("windows.csv", "reliability.csv", "bland_altman.png", "coverage_error.png")
+_BREATHING_DETAILS = ("breathing.csv", "breathing_windows.csv")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "paths",
         nargs="+",
         metavar="PATH",
-        help="Videos or bags with a CSV of t and ppg or hr beside them, trace CSVs with such a "
-        "column, or folders that hold these, UBFC-rPPG or PURE",
+        help="Videos or bags with a CSV of t and ppg, hr or resp beside them, trace CSVs with "
+        "ppg or hr, or folders that hold these, UBFC-rPPG or PURE",
     )
     add(
         "--methods",
@@ -56,7 +57,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fps", type=float, metavar="X", help="The rate that the videos or images were shot at")
     add("--topic", metavar="NAME", help="Which of a bag's topics, or of a video's tracks, to read")
     add("--csv", metavar="PATH", help="Write the table to PATH; - is standard output")
-    add("--details", metavar="FOLDER", help=f"Write {', '.join(_DETAILS)} there")
+    add(
+        "--details",
+        metavar="FOLDER",
+        help=f"Write {', '.join(_DETAILS + _BREATHING_DETAILS)} there",
+    )
     add("--jobs", type=int, metavar="N", help="Recordings to run at once (default: one per core)")
     add(
         "--cache",
@@ -76,7 +81,8 @@ def run(args: argparse.Namespace) -> int:
     _prepare_outputs(args, entries)
     sources = (replace(scorer.timing, path=entry.media) for entry in entries if not entry.fault)
     face = with_model(scorer.face, lambda: any(holds_images(one, args.topic) for one in sources))
-    trials, failures = _score_all(replace(scorer, face=face), entries, args.jobs)
+    scored, failures = _score_all(replace(scorer, face=face), entries, args.jobs)
+    trials = [trial for trial in scored if trial.method != BREATHING]
     if trials:
         rows, reliability = metrics.summarise(trials), metrics.reliability(trials)
         if args.csv == "-":
@@ -87,8 +93,10 @@ def run(args: argparse.Namespace) -> int:
                 _write_csv(Path(args.csv), metrics.Metrics, rows)
         if args.details:
             _write_details(Path(args.details), trials, reliability)
-        if failures:
-            complain("error", f"these figures leave out {failures} of {len(entries)} recordings")
+    if breathing := [trial for trial in scored if trial.method == BREATHING]:
+        _report_breathing(args, breathing, alone=not trials)
+    if scored and failures:
+        complain("error", f"these figures leave out {failures} of {len(entries)} recordings")
     return BAD_INPUT if failures else 0
 
 
@@ -132,7 +140,7 @@ def _prepare_outputs(args: argparse.Namespace, entries: Sequence[Entry]) -> None
             Path(args.details).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{args.details}: cannot be a folder ({error.strerror})") from None
-        outputs += [str(Path(args.details, name)) for name in _DETAILS]
+        outputs += [str(Path(args.details, name)) for name in _DETAILS + _BREATHING_DETAILS]
     check_outputs(outputs, [str(path) for e in entries for path in (e.media, e.reference)])
 
 
@@ -159,6 +167,21 @@ def _score_all(
     return trials, failures
 
 
+def _report_breathing(args: argparse.Namespace, trials: list[Trial], alone: bool) -> None:
+    """--csv takes the pulse's table, and this one only if it is `alone`."""
+    rows = metrics.summarise(trials)
+    if args.csv != "-":
+        print("\n".join(map(printable, [*[""] * (not alone), *tables.breathing_lines(rows)])))
+    if alone and args.csv == "-":
+        tables.write_csv(sys.stdout, metrics.Metrics, rows, breathing=True)
+    elif alone and args.csv:
+        _write_csv(Path(args.csv), metrics.Metrics, rows, breathing=True)
+    if args.details:
+        table, windows = (Path(args.details, name) for name in _BREATHING_DETAILS)
+        _write_csv(table, metrics.Metrics, rows, breathing=True)
+        _write_csv(windows, tables.WindowRow, tables.window_rows(trials), breathing=True)
+
+
 def _write_details(
     folder: Path, trials: list[Trial], reliability: list[metrics.Reliability]
 ) -> None:
@@ -171,6 +194,6 @@ def _write_details(
     plots.coverage_against_error(trials).savefig(coverage)
 
 
-def _write_csv(path: Path, kind: type, rows: Sequence[Any]) -> None:
+def _write_csv(path: Path, kind: type, rows: Sequence[Any], breathing: bool = False) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
-        tables.write_csv(file, kind, rows)
+        tables.write_csv(file, kind, rows, breathing)

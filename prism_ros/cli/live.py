@@ -1,4 +1,4 @@
-"""`prism live`: heart rates from a webcam, a stream, or a video played in real time."""
+"""`prism live`: both rates from a webcam, a stream, or a video played in real time."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ from prism_ros.live.measuring import Measurement
 from prism_ros.live.server import serve
 from prism_ros.live.sources import Camera, FilePlayer
 from prism_ros.live.words import rate_line
-from prism_ros.offline.results import Result, TimedEstimate
-from prism_ros.offline.summary import NO_ESTIMATES, NOTICE
+from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
+from prism_ros.offline.words import NO_ESTIMATES, NOTICE
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.timeline import ClockConfig
 
@@ -68,20 +68,24 @@ def run(args: argparse.Namespace) -> int:
         print(NOTICE, file=sys.stderr, flush=True)
         table: TextIO | None = None
         estimate = None
-        for estimate in measurement.run(source, args.clock, partial(complain, "warning")):
+        for estimate, breathing in measurement.run(
+            source, args.clock, partial(complain, "warning")
+        ):
             if args.csv:
                 # Opened only now, so that a failed run leaves an earlier file as it was.
                 header, table = table is None, table or _open_csv(args.csv, stack)
-                output.write_csv(table, Result((estimate,), 0.0, 0, ()), None, header=header)
+                row = Result((estimate,), 0.0, 0, (), (breathing,) if breathing else ())
+                output.write_csv(table, row, None, header=header)
             if args.csv != "-":
-                print(_line(estimate), flush=True)
+                print(_line(estimate, breathing), flush=True)
         if estimate is None:
             raise InputError(NO_ESTIMATES)
     return 0
 
 
-def _line(e: TimedEstimate) -> str:
-    return rate_line(e.t_s, e.face_id, e.status, e.bpm, e.confidence)
+def _line(e: TimedEstimate, b: TimedBreathing | None) -> str:
+    beside = (b.status, b.breaths_per_min, b.confidence) if b else None
+    return rate_line(e.t_s, e.face_id, (e.status, e.bpm, e.confidence), beside)
 
 
 def _open_csv(path: str, stack: ExitStack) -> TextIO:

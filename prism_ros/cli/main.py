@@ -16,8 +16,8 @@ from prism_ros.errors import InputError
 from prism_ros.live.address import redacted
 
 _COMMANDS = {
-    "estimate": "Read heart rates from videos, bags or trace CSVs.",
-    "live": "Read heart rates from a webcam or a stream as it happens.",
+    "estimate": "Read heart and breathing rates from videos, bags or trace CSVs.",
+    "live": "Read both rates from a webcam or a stream as it happens.",
     "evaluate": "Score methods against contact references.",
 }
 # What a shell reports for SIGINT and SIGPIPE.
@@ -44,7 +44,7 @@ def build_parser(commands: Sequence[str] = tuple(_COMMANDS)) -> argparse.Argumen
     """The parser, with the options of `commands` alone: each costs its imports."""
     parser = _Parser(
         prog="prism",
-        description="Heart rate from an ordinary camera. Not a medical device.",
+        description="Heart rate and breathing rate from an ordinary camera. Not a medical device.",
         allow_abbrev=False,  # an abbreviation would break when an option is added
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="Print the version and exit")

@@ -11,26 +11,35 @@ from typing import TextIO
 
 from prism_ros.cli.console import printable
 from prism_ros.errors import InputError
-from prism_ros.offline import summary
-from prism_ros.offline.results import Result, TimedEstimate
+from prism_ros.offline import summary, words
+from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
 from prism_ros.recordings.image_names import image_files
 
 CSV_COLUMNS = (
     *("t", "face_id", "bpm", "raw_bpm", "confidence", "status"),
     *("snr_db", "window_s", "alpha", "lambda_s3", "center_x", "center_y"),
 )
-INPUT_COLUMN = "input"  # the last one, with several inputs
-_SEE_WARNINGS = "no heart rate; see the warnings"
+INPUT_COLUMN = "input"  # after those, with several inputs
+BREATHING_COLUMNS = (
+    "breaths_per_min",
+    "raw_breaths_per_min",
+    "breathing_confidence",
+    "breathing_status",
+)
+_SEE_WARNINGS = "nothing was measured; see the warnings"
 
 
 def summary_text(name: str, result: Result, method: str) -> str:
     lines = [f"{printable(name)}: {summary.describe_recording(result, method)}"]
-    faces = result.by_face()
+    faces, chests = result.by_face(), result.breathing_by_face()
     for face_id, face_name in summary.face_names(faces).items():
-        lines.append(f"  {face_name}: {summary.headline(faces[face_id])}")
-        lines += [f"    {line}" for line in summary.details(faces[face_id])]
+        for points in filter(
+            None, map(summary.points_of, (faces[face_id], chests.get(face_id, ())))
+        ):
+            lines.append(f"  {face_name}: {summary.headline(points, result.duration_s)}")
+            lines += [f"    {line}" for line in (*summary.details(points), summary.tally(points))]
     if not faces:
-        lines.append(f"  {_SEE_WARNINGS if result.warnings else summary.NO_ESTIMATES}")
+        lines.append(f"  {_SEE_WARNINGS if result.warnings else words.NO_ESTIMATES}")
     return "\n".join(lines)
 
 
@@ -38,9 +47,15 @@ def write_csv(file: TextIO, result: Result, name: str | None, *, header: bool) -
     """Write a row per estimate, with `name` in the input column if there is one."""
     writer = csv.writer(file, lineterminator="\n")
     if header:
-        writer.writerow([*CSV_COLUMNS, *([] if name is None else [INPUT_COLUMN])])
+        writer.writerow(
+            [*CSV_COLUMNS, *([] if name is None else [INPUT_COLUMN]), *BREATHING_COLUMNS]
+        )
     extra = [] if name is None else [_inert(printable(name))]
-    writer.writerows([*_cells(estimate), *extra] for estimate in result.estimates)
+    breathing = {_place(estimate): estimate for estimate in result.breathing}
+    writer.writerows(
+        [*_cells(estimate), *extra, *_breathing_cells(breathing.get(_place(estimate)))]
+        for estimate in result.estimates
+    )
     file.flush()
 
 
@@ -78,13 +93,28 @@ def _cells(estimate: TimedEstimate) -> list[str]:
         _number(estimate.bpm, ".2f"),
         _number(estimate.raw_bpm, ".2f"),
         _number(estimate.confidence, ".3f"),
-        summary.status_name(estimate.status),
+        words.status_name(estimate.status),
         _number(estimate.snr_db, ".1f"),
         _number(estimate.window_s, ".2f"),
         _number(used.alpha if used else nan, ".3f"),
         _number(used.lambda_s3 if used else nan, ".4g"),
         _number(estimate.box.center_x, ".0f"),
         _number(estimate.box.center_y, ".0f"),
+    ]
+
+
+def _place(estimate: TimedEstimate | TimedBreathing) -> tuple[int, float, bool]:
+    return estimate.face_id, round(estimate.t_s, 3), estimate.status.name == "FACE_LOST"
+
+
+def _breathing_cells(estimate: TimedBreathing | None) -> list[str]:
+    if estimate is None:
+        return [""] * len(BREATHING_COLUMNS)
+    return [
+        _number(estimate.breaths_per_min, ".2f"),
+        _number(estimate.raw_breaths_per_min, ".2f"),
+        _number(estimate.confidence, ".3f"),
+        words.status_name(estimate.status),
     ]
 
 

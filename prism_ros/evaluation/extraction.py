@@ -17,7 +17,7 @@ import prism_ros
 from prism_ros.face.config import FaceConfig
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import Source, open_recording
-from prism_ros.trace import Box, FaceSample, TraceFrame
+from prism_ros.trace import Box, ChestSample, FaceSample, TraceFrame
 
 _MADE_BY = ("face", "images", "recordings", "timeline", "trace")  # the code that shapes a trace
 
@@ -67,7 +67,9 @@ def _run_pipeline(
         recording = open_recording(source, topic)
         for stamp_ns, content in recording:
             if isinstance(content, TraceFrame):  # a bag of results, or a frame that is withheld
-                frames.append(TraceFrame(stamp_ns, content.faces, content.background))
+                frames.append(
+                    TraceFrame(stamp_ns, content.faces, content.background, content.chests)
+                )
             else:
                 frames.append(pipeline.process(content, stamp_ns))
             if len(frames) % 30 == 0:
@@ -106,10 +108,12 @@ def _values(record: Any) -> list[Any]:
 
 def _load(path: Path) -> Extracted:
     frames, warnings = _tuples(json.loads(gzip.decompress(path.read_bytes())))
-    return Extracted(
-        [TraceFrame(ns, tuple(_face(*f) for f in faces), *rest) for ns, faces, *rest in frames],
-        list(warnings),
-    )
+    return Extracted([_frame(*values) for values in frames], list(warnings))
+
+
+def _frame(stamp_ns: int, faces: Any, background: Any, chests: Any) -> TraceFrame:
+    samples = tuple(ChestSample(*chest) for chest in chests)
+    return TraceFrame(stamp_ns, tuple(_face(*face) for face in faces), background, samples)
 
 
 def _face(face_id: int, rgb: Any, box: Any, *rest: Any) -> FaceSample:

@@ -9,7 +9,8 @@ from math import inf, nan
 
 import numpy as np
 
-from prism_ros.evaluation.scoring import ANSWERS, Trial
+from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN
+from prism_ros.evaluation.scoring import ANSWERS, BREATHING, Trial
 
 RIGHT_WITHIN_BPM = 5.0
 CONFIDENCE_EDGES = (0.0, 0.25, 0.5, 0.75, 0.9, 0.97, 1.0)
@@ -24,11 +25,16 @@ class Pool:
         self.reference_bpm = np.array([window.reference_bpm for window in windows])
         self.raw_bpm = np.array([window.raw_bpm for window in windows])
         self.confidence = np.array([window.confidence for window in windows])
-        self.answered = np.array([window.status in ANSWERS for window in windows], bool)
+        names = {status.name for status in ANSWERS}
+        self.answered = np.array(
+            [window.status is not None and window.status.name in names for window in windows], bool
+        )
         self.guessed = np.isfinite(self.raw_bpm)
         self.rated = self.guessed & np.isfinite(self.confidence)
         self.error_bpm = self.raw_bpm - self.reference_bpm
-        self.right = np.abs(self.error_bpm) < RIGHT_WITHIN_BPM  # no guess is not right
+        breathing = any(trial.method == BREATHING for trial in trials)
+        tolerance = RIGHT_WITHIN_PER_MIN if breathing else RIGHT_WITHIN_BPM
+        self.right = np.abs(self.error_bpm) < tolerance  # no guess is not right
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from prism_ros.breathing.monitor import BreathingMonitor
+from prism_ros.breathing.result import BreathingStatus
 from prism_ros.errors import InputError
+from prism_ros.evaluation import reference_breaths
 from prism_ros.evaluation.extraction import extract
 from prism_ros.evaluation.truth import WINDOW_S, counted_rate_bpm, true_rate_bpm
 from prism_ros.face.config import FaceConfig
@@ -24,21 +27,25 @@ from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import FPS_REFUSAL, Source
 from prism_ros.recordings.reference import Reference, read_pure, read_ubfc_1, read_ubfc_2
+from prism_ros.recordings.reference_columns import columns_of
 from prism_ros.recordings.reference_csv import read_reference_csv
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.trace import NO_COLOUR, NS_PER_S, TraceFrame, frames_from_arrays
 
 # A method without a quality test stands behind every rate that it gives.
 ANSWERS = (Status.OK, Status.UNCHECKED)
+BREATHING = "breathing"  # in place of a method's name
 
 
 @dataclass(frozen=True)
 class Window:
+    """In a trial of breathing, the rates are in breaths a minute."""
+
     end_s: float
     reference_bpm: float
     raw_bpm: float = nan
     confidence: float = nan
-    status: Status | None = None  # None if the method gave no estimate at all
+    status: Status | BreathingStatus | None = None  # None if the method gave no estimate at all
 
 
 @dataclass(frozen=True)
@@ -65,16 +72,27 @@ class Scorer:
     def score(
         self, entry: Entry, show: Callable[[float], None] = lambda share: None
     ) -> tuple[list[Trial], list[str]]:
-        """A trial per method, and warnings. `show` is given the share done."""
+        """A trial per method, one of breathing if there is a belt, and warnings.
+
+        `show` is given the share done.
+        """
         try:
-            frames, reference, warnings = self.read(entry, show)
+            frames, reference, warnings = self._read_all(entry, show)
+            subject, belt = _subject_only(frames), self._belt(entry, frames, warnings)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from None
+        trials = []
         with errors_name(entry.media):
-            truths = _true_rates(_times_s(frames), reference, self.each_second, warnings)
-        trials = [
-            _trial(entry, name, self._estimate(name, frames), truths) for name in self.methods
-        ]
+            if reference:
+                truths = _true_rates(_times_s(subject), reference, self.each_second, warnings)
+                trials += [
+                    _trial(entry, name, self._estimate(name, subject), truths)
+                    for name in self.methods
+                ]
+            if belt:
+                trials += self._score_breathing(entry, subject, belt, warnings)
+            if not trials:
+                raise InputError("; ".join(["its breathing cannot be scored", *warnings[-1:]]))
         return trials, warnings
 
     def read(
@@ -82,11 +100,63 @@ class Scorer:
     ) -> tuple[list[TraceFrame], Reference, list[str]]:
         """The subject's frames, stamped from 0, their reference, and warnings."""
         frames, reference, warnings = self._read_all(entry, show)
+        if reference is None:
+            raise InputError(f"{entry.reference}: has no column ppg or hr")
         return _subject_only(frames), reference, warnings
+
+    def _belt(
+        self, entry: Entry, frames: list[TraceFrame], warnings: list[str]
+    ) -> Reference | None:
+        if entry.layout != "paired" or "resp" not in columns_of(entry.reference):
+            return None
+        notes: list[str] = []
+        try:
+            belt = read_reference_csv(
+                entry.reference, frames[0].stamp_ns, _times_s(frames).max(), notes, ("resp",)
+            )
+        except InputError as error:  # the pulse is still scored
+            warnings.append(f"resp is not scored: {error}")
+            return None
+        warnings += [note for note in notes if note not in warnings]
+        return belt
+
+    def _score_breathing(
+        self, entry: Entry, frames: list[TraceFrame], belt: Reference, warnings: list[str]
+    ) -> list[Trial]:
+        """Each second that ends a full window."""
+        monitor, window_s = BreathingMonitor(self.pulse.min_confidence), reference_breaths.WINDOW_S
+        estimates = monitor.push_all(frames) if self.face.breathing else []
+        found = {round(estimate.stamp_ns / NS_PER_S): estimate for estimate in estimates}
+        last_s = complete_windows(np.unique(_times_s(frames)), 1.0)
+        sampled_s = np.unique(np.ceil(belt.t_s[(belt.t_s > window_s - 1) & (belt.t_s <= last_s)]))
+        truths = {
+            end_s: reference_breaths.breathing_rate_per_min(belt, end_s)
+            for end_s in sampled_s.tolist()
+        }
+        windows = [
+            Window(end_s, rate, own.raw_breaths_per_min, own.confidence, own.status)
+            if (own := found.get(round(end_s)))
+            else Window(end_s, rate)
+            for end_s, rate in truths.items()
+            if isfinite(rate)
+        ]
+        if not windows or not estimates:
+            cause = (
+                f"that takes {window_s:g} s of video and of waveform"
+                if estimates
+                else "no chest was followed"
+            )
+            warnings.append(f"resp is not scored: {cause}")
+            return []
+        first_ok_ns = min(
+            (e.stamp_ns for e in estimates if e.status is BreathingStatus.OK), default=inf
+        )
+        return [Trial(entry, BREATHING, windows, first_ok_ns / NS_PER_S)]
 
     def _read_all(
         self, entry: Entry, show: Callable[[float], None]
-    ) -> tuple[list[TraceFrame], Reference, list[str]]:
+    ) -> tuple[list[TraceFrame], Reference | None, list[str]]:
+        """The reference is None for a recording that has only a breathing belt."""
         if entry.layout == "csv":
             if self.timing.fps:
                 raise InputError(f"{entry.media}: {FPS_REFUSAL}")
@@ -109,6 +179,8 @@ class Scorer:
         frames, warnings = extracted.frames, [*filter(None, [entry.note]), *extracted.warnings]
         if not frames:
             raise InputError("; ".join([f"{entry.media}: has no readable frame", *warnings[-1:]]))
+        if entry.layout == "paired" and columns_of(entry.reference) == {"resp"}:
+            return frames, None, warnings
         if entry.layout == "paired":
             length_s = _times_s(frames).max()
             reference = read_reference_csv(entry.reference, frames[0].stamp_ns, length_s, warnings)

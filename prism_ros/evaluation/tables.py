@@ -39,6 +39,8 @@ _LEGEND = (
     "Only prism checks its rates; for the other methods, every guess counts as OK."
 )
 
+_BREATHING_TITLE = "Breathing rate, each second from 30 s on; errors are in breaths a minute"
+
 
 @dataclass(frozen=True)
 class WindowRow:
@@ -68,22 +70,36 @@ def window_rows(trials: Sequence[Trial]) -> list[WindowRow]:
 
 
 def text_lines(metrics: Sequence[Metrics], reliability: Sequence[Reliability]) -> list[str]:
-    heading, *rows = _aligned(metrics, _METRIC_COLUMNS)
+    lines = _grouped(metrics, _METRIC_COLUMNS)
+    if reliability:
+        lines += ["Reliability of confidence", *_aligned(reliability, _RELIABILITY_COLUMNS), ""]
+    return lines + _LEGEND.splitlines()
+
+
+def breathing_lines(metrics: Sequence[Metrics]) -> list[str]:
+    columns = [
+        (name, text.replace("5 bpm", "3 /min"), style) for name, text, style in _METRIC_COLUMNS
+    ]
+    return [_BREATHING_TITLE, *_grouped(metrics, columns)[:-1]]
+
+
+def _grouped(metrics: Sequence[Metrics], columns: Sequence[tuple[str, str, str]]) -> list[str]:
+    heading, *rows = _aligned(metrics, columns)
     several_sets = len({row.data_set for row in metrics} - {ALL}) > 1
     lines: list[str] = []
     for title, group in groupby(zip(metrics, rows, strict=True), lambda pair: _title(pair[0])):
         pairs = list(group)
         if several_sets or pairs[0][0].data_set != ALL or not lines:  # else it repeats the set's
             lines += [title, heading, *(line for _, line in pairs), ""]
-    if reliability:
-        lines += ["Reliability of confidence", *_aligned(reliability, _RELIABILITY_COLUMNS), ""]
-    return lines + _LEGEND.splitlines()
+    return lines
 
 
-def write_csv(file: TextIO, kind: type, rows: Iterable[Any]) -> None:
+def write_csv(file: TextIO, kind: type, rows: Iterable[Any], breathing: bool = False) -> None:
     """Write instances of the dataclass `kind`, a column per field. A missing number is empty."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(field.name for field in fields(kind))
+    names = [field.name for field in fields(kind)]
+    renamed = (name.replace("5_bpm", "3_bpm").replace("bpm", "per_min") for name in names)
+    writer.writerow(renamed if breathing else names)
     writer.writerows(map(_csv_cell, astuple(row)) for row in rows)
 
 

@@ -24,6 +24,7 @@ class FaceConfig(Config):
     min_face_px: int = setting(
         40, "Width of the smallest face searched for; more is faster in large images", (20, 1000)
     )
+    breathing: bool = setting(True, "Follow each chest too, for the breathing rate")
 
     def __post_init__(self) -> None:
         super().__post_init__()

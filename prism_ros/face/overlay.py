@@ -1,9 +1,12 @@
-"""The debug image: each face's box, sampled skin, id, rate, status and waveform."""
+"""The debug image: each face's box, the outline of its sampled skin, and a panel of its rates.
+
+No skin is tinted, since a medic reads its colour.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import cv2
@@ -17,78 +20,100 @@ from prism_ros.images.frame import Frame
 from prism_ros.trace import IDS_PER_RUN
 
 LONGEST_SIDE_PX = 1280  # larger images are thinned: a viewer gains nothing from them
-PANEL = (168, 76)  # width and height
+FULL_SIZE_PX = 640  # the lettering shrinks in a narrower image
+LEAST_SCALE = 0.7  # at which it can still be read
 OK, NOT_OK, HIDDEN = (70, 230, 120), (255, 190, 50), (170, 170, 170)
-SKIN_TINT, WHITE = (0, 220, 255), (255, 255, 255)
+WHITE, PANEL = (255, 255, 255), (24, 28, 32)
+_FONT = cv2.FONT_HERSHEY_SIMPLEX
+_FACE = 9  # how much worse it is to cover a face than another panel
+
+
+class Label(NamedTuple):
+    """A rate, or why it is unknown."""
+
+    text: str
+    ok: bool
 
 
 class Reading(NamedTuple):
-    """What the estimator last said of a face."""
+    """What the estimators last said of a face."""
 
-    bpm: float  # NaN unless the status is OK
-    status_name: str
-    wave: np.ndarray  # shape (n,); may be empty
+    labels: Sequence[Label]  # the pulse's first
+    wave: np.ndarray  # the pulse's, shape (n,); may be empty
 
 
-NO_READING = Reading(math.nan, "waiting", np.empty(0))
+NO_READING = Reading([Label("waiting", False)], np.empty(0))
+# The last rate must not be pinned on whatever covers the face.
+_COVERED = Reading([Label("face hidden", False)], np.empty(0))
 
 
 def draw(frame: Frame, pipeline: FacePipeline, readings: Mapping[int, Reading]) -> np.ndarray:
     """Return the frame that `pipeline` last processed, annotated, as uint8 (h, w, 3) RGB."""
     step = math.ceil(max(frame.width, frame.height) / LONGEST_SIDE_PX)
     image = frame.picture(step).copy()
-    for view in reversed(pipeline.views):  # the largest face's panel ends on top
-        # The last rate must not be pinned on whatever covers the face.
-        reading = readings.get(view.face_id, NO_READING)
-        colour = OK if math.isfinite(reading.bpm) else NOT_OK
-        if view.hidden:
-            reading, colour = NO_READING._replace(status_name="hidden"), HIDDEN
-        corners = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j]) / 2
-        corners = view.pose.center + view.pose.axis * (
-            corners.real + 1j * HEIGHT_PER_WIDTH * corners.imag
-        )
-        outline = np.rint(np.column_stack([corners.real, corners.imag]) / step).astype(np.int32)
+    outlines = [_box(view) / step for view in pipeline.views]
+    taken = np.zeros(image.shape[:2], np.uint8)  # by faces, and then by panels too
+    for view, outline in zip(pipeline.views, outlines, strict=True):
+        colour = OK if readings.get(view.face_id, NO_READING).labels[0].ok else NOT_OK
+        corners = np.rint(outline).astype(np.int32)
         if not view.hidden:
-            _tint_skin(image, view, pipeline.samplers[view.face_id].colours.region, outline, step)
-        cv2.polylines(image, [outline], True, colour, 2, cv2.LINE_AA)
-        _panel(_beside(image, outline), view.face_id, reading, colour)
+            _outline_skin(image, view, pipeline.samplers[view.face_id].colours.region, step)
+        cv2.polylines(image, [corners], True, HIDDEN if view.hidden else colour, 2, cv2.LINE_AA)
+        cv2.fillConvexPoly(taken, corners, (_FACE,))
+    scale = min(max(image.shape[1] / FULL_SIZE_PX, LEAST_SCALE), 1.0)
+    for view, outline in zip(pipeline.views, outlines, strict=True):
+        reading = _COVERED if view.hidden else readings.get(view.face_id, NO_READING)
+        _place(image, taken, _panel(view.face_id, reading, scale), outline)
     return image
 
 
-def _tint_skin(
-    image: np.ndarray, view: FaceView, weights: np.ndarray, outline: np.ndarray, step: int
-) -> None:
-    (x0, y0), (x1, y1) = np.maximum([outline.min(axis=0), outline.max(axis=0)], 0)
-    region = image[y0:y1, x0:x1]
-    if region.size == 0:
-        return
+def _box(view: FaceView) -> np.ndarray:
+    """Its corners (4, 2)."""
+    corners = np.array([-1, 1, 1, -1]) + 1j * HEIGHT_PER_WIDTH * np.array([-1, -1, 1, 1])
+    points = view.pose.center + view.pose.axis * corners / 2
+    return np.column_stack([points.real, points.imag])
+
+
+def _outline_skin(image: np.ndarray, view: FaceView, weights: np.ndarray, step: int) -> None:
+    sampled = (cv2.blur(weights, (3, 3)) > weights.max() / 3).astype(np.uint8)
     stride = view.pose.axis / CHIP.px_per_width / step
-    corner = view.pose.center / step - stride * CHIP.middle - complex(x0 + 0.5, y0 + 0.5)
-    share = cv2.warpAffine(0.22 * weights, affine(stride, corner), region.shape[1::-1])
-    tint = np.tile(np.array(SKIN_TINT, np.uint8), (*share.shape, 1))
-    region[:] = cv2.blendLinear(region, tint, 1 - share, share)
+    place = affine(stride, view.pose.center / step - stride * CHIP.middle)
+    for contour in cv2.findContours(sampled, cv2.RETR_LIST, cv2.CHAIN_APPROX_TC89_L1)[0]:
+        points = np.rint(cv2.transform(contour.astype(np.float32), place)).astype(np.int32)
+        cv2.polylines(image, [points], True, WHITE, 1)
 
 
-def _beside(image: np.ndarray, outline: np.ndarray) -> np.ndarray:
-    """The part of the image for a face's panel: to its right, or else to its left."""
-    (left, top), (right, _) = outline.min(axis=0), outline.max(axis=0)
-    width, height = PANEL
-    x = right + 6 if right + 6 + width <= image.shape[1] else max(left - 6 - width, 0)
-    y = max(min(top, image.shape[0] - height), 0)
-    return image[y : y + height, max(x, 0) : max(x, 0) + width]
-
-
-def _panel(panel: np.ndarray, face_id: int, reading: Reading, colour: tuple[int, ...]) -> None:
-    if panel.size == 0:
-        return
-    panel //= 4
-    rate = f"{reading.bpm:.0f} bpm" if math.isfinite(reading.bpm) else "-- bpm"
-    label = f"#{face_id % IDS_PER_RUN} {reading.status_name.replace('_', ' ').lower()}"
-    cv2.putText(panel, rate, (6, 24), cv2.FONT_HERSHEY_DUPLEX, 0.75, colour, 1, cv2.LINE_AA)
-    cv2.putText(panel, label, (6, 42), cv2.FONT_HERSHEY_SIMPLEX, 0.45, WHITE, 1, cv2.LINE_AA)
+def _panel(face_id: int, reading: Reading, scale: float) -> np.ndarray:
+    rows = [(f"face {face_id % IDS_PER_RUN}", 0.45, WHITE)]
+    for text, ok in reading.labels:
+        rows += [
+            (part, 0.7 if ok else 0.45, OK if ok else NOT_OK)
+            for part in text.replace(": ", ":\n  ").split("\n")
+        ]
     wave = np.asarray(reading.wave, float)
-    if len(wave) > 1 and np.isfinite(wave).all() and np.ptp(wave) > 0:
-        x = np.linspace(6, PANEL[0] - 6, len(wave))
-        y = PANEL[1] - 5 - 22 * (wave - wave.min()) / np.ptp(wave)
+    waving = reading.labels[0].ok and len(wave) > 1 and np.isfinite(wave).all() and np.ptp(wave) > 0
+    width = 10 + max(cv2.getTextSize(text, _FONT, size * scale, 1)[0][0] for text, size, _ in rows)
+    baselines = np.cumsum([round(36 * size * scale) for _, size, _ in rows]).tolist()
+    height = baselines[-1] + round((6 + 26 * waving) * scale)
+    panel = np.full((height, width, 3), PANEL, np.uint8)
+    for (text, size, colour), y in zip(rows, baselines, strict=True):
+        cv2.putText(panel, text, (5, y), _FONT, size * scale, colour, 1, cv2.LINE_AA)
+    if waving:
+        x = np.linspace(5, width - 5, len(wave))
+        y = height - 3 - 20 * scale * (wave - wave.min()) / np.ptp(wave)
         sixteenths = np.rint(16 * np.column_stack([x, y])).astype(np.int32)
-        cv2.polylines(panel, [sixteenths], False, colour, 1, cv2.LINE_AA, shift=4)
+        cv2.polylines(panel, [sixteenths], False, OK, 1, cv2.LINE_AA, shift=4)
+    return panel
+
+
+def _place(image: np.ndarray, taken: np.ndarray, panel: np.ndarray, outline: np.ndarray) -> None:
+    """Put a panel beside its face where it covers least. What would lie on a face is left off."""
+    panel = panel[: image.shape[0], : image.shape[1]]
+    size, gap = np.array(panel.shape[1::-1]), 5
+    (left, top), (right, bottom) = outline.min(axis=0) - gap - size, outline.max(axis=0) + gap
+    x, y = outline[:, 0].mean() - size[0] / 2, outline[:, 1].min()
+    corners = np.clip([(right, y), (left, y), (x, bottom), (x, top)], 0, image.shape[1::-1] - size)
+    parts = [np.s_[y0 : y0 + size[1], x0 : x0 + size[0]] for x0, y0 in corners.astype(int).tolist()]
+    part = min(parts, key=lambda part: taken[part].sum())
+    free = taken[part] < _FACE
+    image[part][free], taken[part][free] = panel[free], 1

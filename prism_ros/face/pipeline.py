@@ -1,4 +1,4 @@
-"""Images in, colour samples out."""
+"""Images in, samples of colour and of chest motion out."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from prism_ros.face.following.track import HIDDEN_S, FaceView
 from prism_ros.face.following.tracker import Tracker
 from prism_ros.face.frame_clock import FrameClock
 from prism_ros.face.sampling.background import Background
+from prism_ros.face.sampling.chest import Chests
 from prism_ros.face.sampling.face_sampler import FaceSampler
 from prism_ros.face.thumbnail import Thumbnail
 from prism_ros.images.frame import Frame
@@ -36,6 +37,7 @@ class FacePipeline:
         """Forget every face. Their ids are not given out again."""
         self.views: list[FaceView] = []  # of the latest frame, hidden faces included
         self.samplers: dict[int, FaceSampler] = {}  # by face id
+        self._chests = Chests()
         self._tracker.reset()
         self._background = Background()
         self._clock: FrameClock | None = None
@@ -58,10 +60,11 @@ class FacePipeline:
         candidates = self._search.candidates(frame, thumbnail, taken, now_s)
         self.views = self._tracker.update(frame, candidates, now_s)
 
-        # Sample them, and the scene around them.
+        # Sample them, their chests and the scene around them.
         poses = [view.pose for view in self.views]
         background = self._background.colour(thumbnail, poses, step_s)
-        return TraceFrame(stamp_ns, self._sample(frame, now_s), background)
+        chests = self._chests.sample(frame, self.views, now_s) if self.config.breathing else ()
+        return TraceFrame(stamp_ns, self._sample(frame, now_s), background, chests)
 
     def _sample(self, frame: Frame, now_s: float) -> tuple[FaceSample, ...]:
         self.samplers = {

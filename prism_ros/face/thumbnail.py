@@ -22,6 +22,12 @@ class Thumbnail:
         self.points = _points(self.rgb.shape[:2], step)  # in the image, complex (h, w)
 
 
+def on_person(points: np.ndarray) -> np.ndarray:
+    """Head with hair and ears, then shoulders and trunk; the points are in face coordinates."""
+    across, down = abs(points.real), points.imag
+    return (down > -HEAD_WIDTHS) & (across < np.clip(0.85 + 2.5 * (down - 0.55), 0.85, 2.0))
+
+
 @lru_cache(maxsize=4)
 def _points(shape: tuple[int, int], step: int) -> np.ndarray:
     down, across = np.indices(shape) * step

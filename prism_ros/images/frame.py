@@ -36,12 +36,20 @@ class Frame(ABC):
         pixels = self.rgb(0, 0, self.width, self.height, step)
         return pixels if pixels.dtype == np.uint8 else (pixels >> 8).astype(np.uint8)
 
+    def grey(self, x0: int, y0: int, x1: int, y1: int, step: int = 1) -> np.ndarray:
+        """Like `rgb`, the brightness (h, w) as uint8. The region must reach into the image."""
+        grey = self._grey(_span(y0, y1, step, self.height), _span(x0, x1, step, self.width))
+        return grey if grey.dtype == np.uint8 else (grey >> 8).astype(np.uint8)
+
     def halved(self, x0: int, y0: int, x1: int, y1: int) -> np.ndarray:
         """Like `rgb`, the mean of each 2x2 pixels. The bounds must be even and inside the image."""
         return _reduced(self.rgb(x0, y0, x1, y1), 2, 2)
 
     @abstractmethod
     def _rgb(self, rows: slice, columns: slice) -> np.ndarray: ...
+
+    def _grey(self, rows: slice, columns: slice) -> np.ndarray:
+        return cv2.cvtColor(self._rgb(rows, columns), cv2.COLOR_RGB2GRAY)
 
 
 class StampedFrame(NamedTuple):
@@ -70,6 +78,12 @@ class PackedFrame(Frame):
             code = cv2.COLOR_BGRA2RGB if self._blue_first else cv2.COLOR_RGBA2RGB
             return cv2.cvtColor(region, code)
         return cv2.cvtColor(region, cv2.COLOR_BGR2RGB) if self._blue_first else region
+
+    def _grey(self, rows: slice, columns: slice) -> np.ndarray:
+        if columns.step > 1:  # green alone will do, and takes a third of the time to gather
+            return np.ascontiguousarray(_native(self._pixels[rows, columns, 1]))
+        code = cv2.COLOR_BGR2GRAY if self._blue_first else cv2.COLOR_RGB2GRAY
+        return cv2.cvtColor(_native(self._pixels[rows, columns]), code)
 
 
 class BayerFrame(Frame):
@@ -125,6 +139,10 @@ class YuvFrame(Frame):
     def _rgb(self, rows: slice, columns: slice) -> np.ndarray:
         chroma = [self._chroma(plane, rows, columns) for plane in (self._u, self._v)]
         return cv2.transform(cv2.merge([self._y[rows, columns], *chroma]), self._matrix)
+
+    def _grey(self, rows: slice, columns: slice) -> np.ndarray:
+        luma = self._y[rows, columns]
+        return luma if luma.strides[1] == 1 else np.ascontiguousarray(luma)
 
     def _chroma(self, plane: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
         left = columns.start // 2

@@ -11,9 +11,7 @@ from dataclasses import dataclass, field
 from math import isfinite
 from typing import Any
 
-from prism_ros.live.words import status_words
-from prism_ros.offline.summary import NOTICE
-from prism_ros.pulse.result import Status
+from prism_ros.offline.words import NOTICE, PULSE, AnyStatus, Sign, explain, is_ok, sign_of
 from prism_ros.trace import IDS_PER_RUN
 
 RATE_LIFE_S = 1.7  # rates come every second, and a stale one must be gone within two
@@ -23,8 +21,10 @@ _WATCHED_S = 2.0
 
 
 @dataclass
-class _Face:
-    status: Status = Status.WARMING_UP
+class _Rates:
+    """Of one vital sign of one face."""
+
+    status: AnyStatus
     confidence: float = 0.0
     wave: list[float] = field(default_factory=list)
     rates: deque[tuple[float, float | None]] = field(default_factory=lambda: deque(maxlen=TREND_S))
@@ -37,7 +37,7 @@ class Board:
         self.problem = ""  # with the camera, in one line
         self._now_s = now_s
         self._lock = threading.Lock()
-        self._faces: dict[int, _Face] = {}
+        self._signs: dict[tuple[int, Sign], _Rates] = {}
         self._jpeg = b""
         self._pictured_s = self._read_s = -float("inf")
 
@@ -45,20 +45,21 @@ class Board:
     def watched(self) -> bool:
         return self._now_s() - self._read_s < _WATCHED_S
 
-    def post_rate(self, face_id: int, status: Status, bpm: float, confidence: float) -> None:
+    def post_rate(self, face_id: int, status: AnyStatus, rate: float, confidence: float) -> None:
+        """The status's class says which vital sign it is."""
         now_s = self._now_s()
         with self._lock:
-            self._faces = {k: f for k, f in self._faces.items() if now_s - f.rates[-1][0] < TREND_S}
-            face = self._faces.setdefault(face_id, _Face())
-            usable = status is Status.OK and isfinite(bpm + confidence)
-            face.status, face.confidence = status, confidence
-            face.rates.append((now_s, round(bpm, 1) if usable else None))
+            self._signs = {k: s for k, s in self._signs.items() if now_s - s.rates[-1][0] < TREND_S}
+            known = self._signs.setdefault((face_id, sign_of(status)), _Rates(status))
+            usable = is_ok(status) and isfinite(rate + confidence)
+            known.status, known.confidence = status, confidence
+            known.rates.append((now_s, round(rate, 1) if usable else None))
 
-    def post_wave(self, face_id: int, samples: Iterable[float]) -> None:
+    def post_wave(self, face_id: int, sign: Sign, samples: Iterable[float]) -> None:
         wave = [float(f"{sample:.3g}") for sample in samples]
         with self._lock:
-            if face_id in self._faces:
-                self._faces[face_id].wave = wave if isfinite(sum(wave)) else []
+            if (face_id, sign) in self._signs:
+                self._signs[face_id, sign].wave = wave if isfinite(sum(wave)) else []
 
     def post_picture(self, jpeg: bytes) -> None:
         with self._lock:
@@ -68,25 +69,25 @@ class Board:
         """For JSON. Each `life_s` says how much longer its part may be shown."""
         now_s = self._read_s = self._now_s()
         with self._lock:
-            faces = [_describe(key, face, now_s) for key, face in sorted(self._faces.items())]
+            order = sorted(self._signs, key=lambda key: (key[0], key[1] is not PULSE))
+            rates = [_describe(*key, self._signs[key], now_s) for key in order]
             jpeg, life_s = self._jpeg, self._pictured_s + PICTURE_LIFE_S - now_s
         picture = {"jpeg": base64.b64encode(jpeg).decode(), "life_s": life_s}
         return {
             "picture": picture if life_s > 0 else None,
-            "faces": [face for face in faces if face["life_s"] > 0],
+            "rates": [rate for rate in rates if rate["life_s"] > 0],
             "problem": self.problem,
             "notice": NOTICE,
         }
 
 
-def _describe(face_id: int, face: _Face, now_s: float) -> dict[str, Any]:
-    posted_s, bpm = face.rates[-1]
-    status, what_to_do = status_words(face.status)
-    words = {"face": face_id % IDS_PER_RUN, "status": status, "advice": what_to_do}
+def _describe(face_id: int, sign: Sign, known: _Rates, now_s: float) -> dict[str, Any]:
+    posted_s, rate = known.rates[-1]
+    words = {"face": face_id % IDS_PER_RUN, **sign._asdict(), **explain(known.status)._asdict()}
     reading = {
-        "bpm": bpm,
-        "confidence": face.confidence,
-        "wave": face.wave,
-        "trend": [(round(t - now_s, 1), rate) for t, rate in face.rates if now_s - t < TREND_S],
+        "rate": rate,
+        "confidence": known.confidence,
+        "wave": known.wave,
+        "trend": [(round(t - now_s, 1), old) for t, old in known.rates if now_s - t < TREND_S],
     }
-    return {**words, **({} if bpm is None else reading), "life_s": posted_s + RATE_LIFE_S - now_s}
+    return {**words, **({} if rate is None else reading), "life_s": posted_s + RATE_LIFE_S - now_s}

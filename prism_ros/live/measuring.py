@@ -1,4 +1,4 @@
-"""A live source through the same face pipeline and pulse monitor that the nodes run."""
+"""A live source through the same face pipeline and monitors that the nodes run."""
 
 from __future__ import annotations
 
@@ -7,18 +7,20 @@ from collections.abc import Callable, Iterator
 
 import cv2
 
+from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.face.config import FaceConfig
-from prism_ros.face.overlay import Reading, draw
+from prism_ros.face.overlay import Label, Reading, draw
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.frame import Frame
 from prism_ros.live.board import Board
 from prism_ros.live.sources import Source
 from prism_ros.offline.elapsed_time import ElapsedTime
-from prism_ros.offline.results import TimedEstimate
-from prism_ros.offline.summary import fault_of_source
+from prism_ros.offline.estimators import Live
+from prism_ros.offline.results import TimedBreathing, TimedEstimate
+from prism_ros.offline.words import BREATHING, PULSE, AnyStatus, brief, fault_of_source, is_ok
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import PulseMonitor
-from prism_ros.pulse.result import Estimate, Status
+from prism_ros.pulse.result import Status
 from prism_ros.timeline import StreamClock
 from prism_ros.trace import NS_PER_S
 
@@ -27,20 +29,24 @@ HINT_S = 5.0  # without a frame or a face, after which that is said
 _PICTURE_PERIOD_S = 0.09
 _READING_LIFE_NS = 3 * NS_PER_S // 2
 
+Both = tuple[TimedEstimate, TimedBreathing | None]
+
 
 class Measurement:
     """`board`, if there is one, is kept up to date for the page."""
 
     def __init__(self, face: FaceConfig, pulse: PulseConfig, board: Board | None = None) -> None:
-        self._pipeline, self._monitor = FacePipeline(face), PulseMonitor(pulse)
+        self._pipeline = FacePipeline(face)
+        self._pulses = Live(PulseMonitor(pulse), TimedEstimate)
+        self._chests = Live(BreathingMonitor(pulse.min_confidence), TimedBreathing)
         self._board = board
         self._elapsed = ElapsedTime()
-        self._latest: dict[int, Estimate] = {}
+        self._latest: dict[int, Both] = {}
         self._drawn_s = 0.0
 
     def run(
         self, source: Source, clock_setting: str, warn: Callable[[str], None]
-    ) -> Iterator[TimedEstimate]:
+    ) -> Iterator[Both]:
         """Each estimate as it is made, until the source ends."""
         clock: StreamClock[Frame]
         clock = StreamClock(clock_setting if source.has_stamps else "arrival", live=True)
@@ -58,39 +64,39 @@ class Measurement:
                 trace = self._pipeline.process(frame, stamp_ns)
                 if trace.faces:
                     faced_s, hinted = now_s, False
-                origin_ns = self._elapsed.origin_ns
                 self._elapsed.advance(stamp_ns)
-                estimates = self._monitor.push(clock.vetted(trace))
+                timed = clock.vetted(trace), self._elapsed.origin_ns
+                estimates = self._pulses.push(*timed)
                 for fault in {fault_of_source(estimate.status) for estimate in estimates} - faults:
                     faults.add(fault)
                     warn(fault)
-                yield from self._report(estimates, origin_ns)
+                yield from self._report(estimates, self._chests.push(*timed))
                 self._show(frame, stamp_ns)
                 framed_s = time.monotonic()
             # A file's own stamps tell its gaps, however busy this computer is.
             if not source.is_file and now_s - framed_s > SILENT_S:
-                yield from self._report(self._monitor.lose_all(), self._elapsed.origin_ns)
+                yield from self._report(self._pulses.lose_all(), self._chests.lose_all())
             if not hinted and now_s - faced_s > HINT_S:
                 hinted = True
                 warn(self._no_face() if now_s - framed_s < SILENT_S else self._no_frame(source))
 
-    def _report(self, estimates: list[Estimate], earlier_origin_ns: int) -> list[TimedEstimate]:
-        timed = []
-        for estimate in estimates:
-            # Faces that a jump of the clock ends are still stamped by the clock before it.
-            lost = estimate.status is Status.FACE_LOST
-            origin_ns = earlier_origin_ns if lost else self._elapsed.origin_ns
-            timed.append(
-                TimedEstimate(**vars(estimate), t_s=(estimate.stamp_ns - origin_ns) / NS_PER_S)
-            )
-            self._latest[estimate.face_id] = estimate
-            if lost:
-                del self._latest[estimate.face_id]
+    def _report(self, pulses: list[TimedEstimate], chests: list[TimedBreathing]) -> list[Both]:
+        beside = {(chest.face_id, chest.stamp_ns): chest for chest in chests}
+        pairs = [(pulse, beside.get((pulse.face_id, pulse.stamp_ns))) for pulse in pulses]
+        for pulse, chest in pairs:
+            face_id = pulse.face_id
+            self._latest[face_id] = pulse, chest
+            if pulse.status is Status.FACE_LOST:
+                del self._latest[face_id]
             if self._board:
-                face_id = estimate.face_id
-                self._board.post_rate(face_id, estimate.status, estimate.bpm, estimate.confidence)
-                self._board.post_wave(face_id, estimate.wave)
-        return timed
+                self._board.post_rate(face_id, pulse.status, pulse.bpm, pulse.confidence)
+                self._board.post_wave(face_id, PULSE, pulse.wave)
+            if self._board and chest:
+                self._board.post_rate(
+                    face_id, chest.status, chest.breaths_per_min, chest.confidence
+                )
+                self._board.post_wave(face_id, BREATHING, chest.wave)
+        return pairs
 
     def _show(self, frame: Frame, stamp_ns: int) -> None:
         now_s = time.monotonic()
@@ -98,9 +104,9 @@ class Measurement:
             return
         self._drawn_s = now_s
         readings = {
-            face_id: Reading(estimate.bpm, estimate.status.name, estimate.wave)
-            for face_id, estimate in self._latest.items()
-            if stamp_ns - estimate.stamp_ns < _READING_LIFE_NS
+            face_id: _reading(pulse, chest)
+            for face_id, (pulse, chest) in self._latest.items()
+            if stamp_ns - pulse.stamp_ns < _READING_LIFE_NS
         }
         bgr = cv2.cvtColor(draw(frame, self._pipeline, readings), cv2.COLOR_RGB2BGR)
         jpeg = cv2.imencode(".jpg", bgr, [cv2.IMWRITE_JPEG_QUALITY, 80])[1]
@@ -112,3 +118,11 @@ class Measurement:
 
     def _no_frame(self, source: Source) -> str:
         return "no frames are coming" + (f": {source.problem}" if source.problem else "")
+
+
+def _reading(pulse: TimedEstimate, chest: TimedBreathing | None) -> Reading:
+    rates: list[tuple[AnyStatus, float]] = [(pulse.status, pulse.bpm)]
+    rates += [(chest.status, chest.breaths_per_min)] if chest else []
+    return Reading(
+        [Label(brief(status, rate), is_ok(status)) for status, rate in rates], pulse.wave
+    )

@@ -1,26 +1,17 @@
-"""A face's state in words, for the terminal and the page."""
+"""A face's state as one line in a terminal."""
 
 from __future__ import annotations
 
-from prism_ros.offline.summary import advice, status_name
-from prism_ros.pulse.result import Status
+from prism_ros.offline.words import AnyStatus, brief, in_full, is_ok
 from prism_ros.trace import IDS_PER_RUN
 
-# A recording's advice looks back at these.
-_LIVE_ADVICE = {
-    Status.WARMING_UP: "keep still, facing the camera",
-    Status.FACE_LOST: "the face is out of view",
-}
+Rate = tuple[AnyStatus, float, float]  # a status, its rate and the confidence
 
 
-def status_words(status: Status) -> tuple[str, str]:
-    """A status's name, and what to do about it now."""
-    return status_name(status).replace("_", " "), _LIVE_ADVICE.get(status) or advice(status)
-
-
-def rate_line(t_s: float, face_id: int, status: Status, bpm: float, confidence: float) -> str:
-    if status is Status.OK:
-        reading = f"{bpm:.1f} bpm  (confidence {confidence:.2f})"
-    else:
-        reading = ": ".join(filter(None, status_words(status)))
-    return f"{t_s:3.0f} s  face {face_id % IDS_PER_RUN}  {reading}"
+def rate_line(t_s: float, face_id: int, pulse: Rate, breathing: Rate | None) -> str:
+    """Two pieces of advice would not fit on a line, so the pulse's comes first."""
+    parts = [in_full(*pulse)]
+    if breathing:
+        roomy = is_ok(pulse[0]) or is_ok(breathing[0])
+        parts.append(in_full(*breathing) if roomy else brief(*breathing[:2]))
+    return f"{t_s:3.0f} s  face {face_id % IDS_PER_RUN}  {'  |  '.join(parts)}"

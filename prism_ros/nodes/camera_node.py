@@ -18,6 +18,7 @@ from prism_ros.live.address import URL_VARIABLE, is_live, redacted
 from prism_ros.nodes.config import CameraConfig
 from prism_ros.nodes.output.messages import image_message
 from prism_ros.nodes.parameters.configured_node import ConfiguredNode
+from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 from prism_ros.trace import NS_PER_S
 
@@ -45,7 +46,9 @@ class CameraNode(ConfiguredNode):
 
             self._camera = Camera(source, config.ca_file)
         else:
-            self._frames = _frames(source, config.bpm)
+            self._frames = _frames(
+                source, Person(config.bpm, breaths_per_min=config.breaths_per_min)
+            )
             self._next = next(self._frames, None)
         self._publisher = self.create_publisher(Image, "image", QUEUE_SIZE)
         self._timer = self.create_timer(
@@ -114,10 +117,10 @@ class CameraNode(ConfiguredNode):
         self._count += 1
 
 
-def _frames(video: str, bpm: float) -> Iterator[tuple[int, np.ndarray]]:
+def _frames(video: str, person: Person) -> Iterator[tuple[int, np.ndarray]]:
     """Each frame's time since the first, in ns, and its uint8 (height, width, 3) RGB image."""
     if not video:
-        yield from ((round(t_s * NS_PER_S), rgb) for t_s, rgb in Scene(bpm=bpm).frames())
+        yield from ((round(t_s * NS_PER_S), rgb) for t_s, rgb in Scene(people=[person]).frames())
         return
     from prism_ros.recordings.video import read_video
 

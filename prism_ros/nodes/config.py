@@ -58,7 +58,7 @@ class PositionConfig(Config):
 
 @dataclass(frozen=True, kw_only=True)
 class MethodConfig(Config):
-    """Which estimator prism_node runs."""
+    """Which estimators prism_node runs."""
 
     method: str = setting(
         "prism",
@@ -66,6 +66,7 @@ class MethodConfig(Config):
         "and gives only raw_bpm, with the status UNCHECKED.",
         choices=("prism", "paper"),
     )
+    breathing: bool = setting(True, "Read the breathing rate from chest_trace too.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +98,7 @@ class CameraConfig(Config):
         "", "A PEM file with an HTTPS or RTSPS camera's certificate, or with its issuer's."
     )
     bpm: float = setting(72.0, "The simulated person's heart rate.", (30.0, 220.0))
+    breaths_per_min: float = setting(15.0, "The simulated person's breathing rate.", (6.0, 60.0))
     seconds: float = setting(0.0, "Stop after this many seconds; 0 for no limit.", (0.0, 1e6))
 
 

@@ -1,4 +1,4 @@
-"""face_roi_node: images in, RGBTrace out. The pixels stop here."""
+"""face_roi_node: images in, RGBTrace and ChestTrace out. The pixels stop here."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.frame import StampedFrame
 from prism_ros.images.messages import AWAITING_KEY_FRAME, CameraReader
 from prism_ros.images.topics import CAMERA_TYPES
-from prism_ros.msg import RGBTrace
+from prism_ros.msg import ChestTrace, RGBTrace
 from prism_ros.nodes.config import TRACE_HISTORY, ImageInputConfig, PositionConfig
 from prism_ros.nodes.input.camera_topics import image_sources, missing_package
 from prism_ros.nodes.input.subscription import LATCHED
@@ -22,7 +22,7 @@ from prism_ros.nodes.output.debug_view import DebugView
 from prism_ros.nodes.output.positions import Positions
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.stream_node import HINT_TICKS, SILENT_TICKS, StreamNode
-from prism_ros.recordings.trace_message import serialize_trace
+from prism_ros.recordings.trace_message import serialize_chests, serialize_trace
 from prism_ros.trace import IDS_PER_RUN
 
 RUNS = 2**53 // IDS_PER_RUN - 1  # ids stay exact as doubles, in JSON and in JavaScript
@@ -39,6 +39,9 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         self._face_count = self._trace_count = 0
         self._unsent: list[bytes] = []
         self._traces = self.create_publisher(RGBTrace, "rgb_trace", TRACE_HISTORY)
+        self._unsent_chests: list[bytes] = []
+        if faces.breathing:
+            self._chests = self.create_publisher(ChestTrace, "chest_trace", TRACE_HISTORY)
         self._pauses = self.create_publisher(Bool, "paused", LATCHED)
         self._pauses.publish(Bool(data=False))
         topic = self.resolve_topic_name("image")
@@ -67,7 +70,10 @@ class FaceRoiNode(StreamNode[StampedFrame]):
     def handle_frame(self, stamp_ns: int, item: StampedFrame) -> None:
         _, frame_id, frame = item
         trace = self._pipeline.process(frame, stamp_ns)
-        self._unsent.append(serialize_trace(self.stream_clock.vetted(trace), frame_id))
+        vetted = self.stream_clock.vetted(trace)
+        self._unsent.append(serialize_trace(vetted, frame_id))
+        if vetted.chests:
+            self._unsent_chests.append(serialize_chests(vetted, frame_id))
         if not self.batching:
             self._send_traces()
         self._face_count = len(trace.faces)
@@ -106,6 +112,9 @@ class FaceRoiNode(StreamNode[StampedFrame]):
 
     def _send_traces(self) -> None:
         """A batch's traces go out together, so that prism_node wakes once for them all."""
+        for serialized in self._unsent_chests:  # first, so that they are there for their frames
+            self._chests.publish(serialized)
+        self._unsent_chests.clear()
         for serialized in self._unsent:
             self._traces.publish(serialized)
         self._trace_count += len(self._unsent)

@@ -1,4 +1,4 @@
-"""prism_node: RGBTrace in, heart rates out."""
+"""prism_node: traces in, heart rates and breathing rates out."""
 
 from __future__ import annotations
 
@@ -6,29 +6,30 @@ from dataclasses import replace
 from typing import Any
 
 from rclpy.client import Client
-from rclpy.duration import Duration
 from rclpy.executors import Executor
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from prism_ros.msg import HeartRate, PRISMParams, PulseWave, RGBTrace
+from prism_ros.breathing.monitor import BreathingMonitor
+from prism_ros.breathing.result import Breathing
+from prism_ros.msg import RGBTrace
 from prism_ros.nodes.action.measurement import Outcome
 from prism_ros.nodes.action.server import MeasureServer
 from prism_ros.nodes.config import TRACE_HISTORY, MethodConfig, TraceInputConfig
+from prism_ros.nodes.input.chests import ChestInput
 from prism_ros.nodes.input.inbox import Inbox, Source, parsed
 from prism_ros.nodes.input.subscription import LATCHED
-from prism_ros.nodes.output.messages import heart_rate_message, params_message, wave_message
+from prism_ros.nodes.output.rates import RatePublishers
 from prism_ros.nodes.stream_node import SILENT_TICKS, StreamNode
-from prism_ros.offline.summary import fault_of_source
+from prism_ros.offline.words import fault_of_source
 from prism_ros.published.online import PaperMonitor
 from prism_ros.pulse.config import PulseConfig
-from prism_ros.pulse.monitor import LOST_AFTER_NS, PulseMonitor
+from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate
 from prism_ros.recordings.trace_message import read_trace
+from prism_ros.signals.monitor import LOST_AFTER_NS
 from prism_ros.timeline import ClockConfig
 from prism_ros.trace import TraceFrame
-
-RESULT_QUEUE_SIZE = 100
 
 
 class PrismNode(StreamNode[tuple[TraceFrame, str]]):
@@ -37,18 +38,18 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
     def __init__(self) -> None:
         super().__init__("prism_node")
         self._config = self.config(PulseConfig)
-        as_published = self.config(MethodConfig).method == "paper"
-        self._monitor = PaperMonitor() if as_published else PulseMonitor(self._config)
+        methods, config = self.config(MethodConfig), self.config(TraceInputConfig)
+        self._monitor = PaperMonitor() if methods.method == "paper" else PulseMonitor(self._config)
+        self._breathing = BreathingMonitor(self._config.min_confidence)
+        self._chests = ChestInput(self, config) if methods.breathing else None
         self.hurried = True  # face_roi_node has batched the traces already
         self._frame_id = ""
         self._concern = ""
         self._heard_ns = 0  # on the node's clock
         self._ticks_unheard = 0  # unlike silent_ticks, not restarted by a bad message
-        self._rates = self.create_publisher(HeartRate, "heart_rate", RESULT_QUEUE_SIZE)
-        self._params = self.create_publisher(PRISMParams, "prism_params", RESULT_QUEUE_SIZE)
-        self._waves = self.create_publisher(PulseWave, "pulse_wave", RESULT_QUEUE_SIZE)
-        config = self.config(TraceInputConfig)
-        self._server = MeasureServer(self, self._config, TRACE_HISTORY + config.queue_size)
+        self._output = RatePublishers(self, methods.breathing)
+        most_queued = TRACE_HISTORY + config.queue_size
+        self._server = MeasureServer(self, self._config, most_queued, methods.breathing)
         self._reset_tracking: Client = self.create_client(Trigger, "reset_tracking")
         Inbox(self, Source("paused", Bool), LATCHED, parsed(Bool, self._on_paused))
         self._told_paused = False
@@ -62,31 +63,40 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
 
     def process(self, serialized: bytes, after_loss: bool) -> None:
         sent, frame_id = read_trace(serialized)
+        sent = self._chests.joined(sent) if self._chests else sent
         self._heard_ns, self._ticks_unheard = self.arrival_ns, 0
         self.time_frame(sent.stamp_ns, (sent, frame_id))
 
     def handle_frame(self, stamp_ns: int, item: tuple[TraceFrame, str]) -> None:
         sent, self._frame_id = item
-        trace = self.stream_clock.vetted(TraceFrame(stamp_ns, sent.faces, sent.background))
-        self._publish(self._monitor.push(trace))
+        trace = self.stream_clock.vetted(
+            TraceFrame(stamp_ns, sent.faces, sent.background, sent.chests)
+        )
+        self._publish(
+            self._monitor.push(trace), self._breathing.push(trace) if self._chests else []
+        )
         self._server.push(trace, self._frame_id, self.arrival_ns)
 
     def reset(self) -> None:
-        lost = self._monitor.lose_all()
+        lost = self._monitor.lose_all(), self._breathing.lose_all()
         self._monitor.reset()
+        self._breathing.reset()
         self._server.end_all(Outcome.RESET, "The node was reset or shut down")
-        self._publish(lost)
+        self._publish(*lost)
 
     def adjust(self, name: str, value: Any) -> None:
         self._config = replace(self._config, **{name: value})
         self._server.configure(self._config)
         self._monitor.config = self._config
+        self._breathing.min_confidence = self._config.min_confidence
 
     def concern(self) -> str:
         return self._concern
 
     def follow_publishers(self) -> None:
         super().follow_publishers()
+        if self._chests:
+            self._chests.follow_publishers()
         # face_roi_node has judged the stamps already, beside the camera and not across a link.
         names = {publisher.node_name for publisher in self.input.publishers}
         judged = names == {"face_roi_node"}
@@ -101,7 +111,7 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         # Both clocks must agree: simulated time stands still in a paused bag, and in a fast one
         # it makes much of the shortest hiccup.
         if self._ticks_unheard >= SILENT_TICKS and abs(now_ns - self._heard_ns) > LOST_AFTER_NS:
-            self._publish(self._monitor.lose_all())
+            self._publish(self._monitor.lose_all(), self._breathing.lose_all())
             self._server.camera_stopped()
         self._server.tick(now_ns, self.paused)
 
@@ -109,23 +119,18 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
         super().close(executor)
         self.reset()  # so that no display keeps a rate, and no client waits for ever
         self._server.deliver_results(executor)
-        self._rates.wait_for_all_acked(Duration(seconds=1))
+        self._output.wait_for_delivery()
 
     def _on_paused(self, message: Bool) -> None:
         self._told_paused = message.data
 
-    def _publish(self, estimates: list[Estimate]) -> None:
+    def _publish(self, estimates: list[Estimate], breaths: list[Breathing]) -> None:
         if estimates:
             faults = (fault_of_source(estimate.status) for estimate in estimates)
             self._concern = next(filter(None, faults), "")
             if self._concern:
                 self.get_logger().warning(self._concern, throttle_duration_sec=60.0)
-        for estimate in estimates:
-            self._rates.publish(heart_rate_message(estimate, self._frame_id))
-            if estimate.parameters is not None:
-                self._params.publish(params_message(estimate, estimate.parameters, self._frame_id))
-            if len(estimate.wave):
-                self._waves.publish(wave_message(estimate, self._frame_id))
+        self._output.publish(estimates, breaths, self._frame_id)
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self.reset()

@@ -1,4 +1,4 @@
-"""A recording through the same face pipeline and pulse monitor that the nodes run."""
+"""A recording through the same face pipeline and monitors that the nodes run."""
 
 from __future__ import annotations
 
@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.errors import InputError
 from prism_ros.face.config import FaceConfig
 from prism_ros.offline.elapsed_time import ElapsedTime
 from prism_ros.offline.estimators import Live, Windowed
-from prism_ros.offline.results import Result, TimedEstimate
-from prism_ros.offline.summary import fault_of_source
+from prism_ros.offline.results import Result, T, TimedBreathing, TimedEstimate
+from prism_ros.offline.words import fault_of_source
 from prism_ros.published.methods import WINDOW_METHODS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Status
 from prism_ros.recordings.recording import Recording
 from prism_ros.timeline import Withheld
@@ -56,7 +58,11 @@ class Analysis:
     ) -> Result:
         """`watch` is shown each frame's colours, and its image if there is one."""
         method = WINDOW_METHODS.get(self.method)
-        estimator = Windowed(method, self.paper) if method else Live(self.pulse)
+        live = Live(PulseMonitor(self.pulse), TimedEstimate)
+        estimator = Windowed(method, self.paper) if method else live
+        window_s = (self.paper if method else self.pulse).window_s
+        chests = Live(BreathingMonitor(self.pulse.min_confidence), TimedBreathing)
+        breathing: list[TimedBreathing] = []
         elapsed = ElapsedTime()
         estimates: list[TimedEstimate] = []
         saw_face = saw_colour = withheld = False
@@ -72,26 +78,36 @@ class Analysis:
                 saw_colour = any(map(_has_colour, seen))
             elapsed.advance(frame.stamp_ns)
             estimates += self._kept(estimator.push(frame, elapsed.origin_ns))
+            if self.face.breathing:
+                breathing += self._kept(chests.push(frame, elapsed.origin_ns))
         estimates += self._kept(estimator.finish())
 
         if withheld:  # the clock cut these short, which "warming up" would blame on the face
             measured = {e.face_id for e in estimates if e.status in (Status.OK, Status.UNCHECKED)}
+            measured |= {e.face_id for e in breathing if isfinite(e.breaths_per_min)}
             estimates = [e for e in estimates if e.face_id in measured]
+            breathing = [e for e in breathing if e.face_id in measured]
         elif not saw_face:
             raise InputError(_why_no_face(elapsed.frame_count, brightest, recording.warnings))
         if saw_face and not saw_colour:
             raise InputError("PRISM needs colour, and every face here is grey: use a colour camera")
         faults = sorted({fault_of_source(estimate.status) for estimate in estimates} - {""})
         warnings = [*recording.warnings, *_stamp_warnings(elapsed), *faults]
-        if round(elapsed.duration_s, 1) < estimator.window_s:
+        if round(elapsed.duration_s, 1) < window_s:
             too_short = (
                 f"is only {elapsed.duration_s:.1f} s long, too short for a full window of "
-                f"{estimator.window_s:g} s; record for longer"
+                f"{window_s:g} s; record for longer"
             )
             if not estimates:
                 raise InputError(too_short)
             warnings.append(too_short)
-        return Result(tuple(estimates), elapsed.duration_s, elapsed.frame_count, tuple(warnings))
+        return Result(
+            tuple(estimates),
+            elapsed.duration_s,
+            elapsed.frame_count,
+            tuple(warnings),
+            tuple(breathing),
+        )
 
     def _traces(self, recording: Recording) -> Iterator[tuple[TraceFrame, Frame | None]]:
         pipeline = None
@@ -99,9 +115,7 @@ class Analysis:
             traces: list[tuple[TraceFrame, Frame | None]] = []
             for stamp_ns, content in batch:
                 if isinstance(content, TraceFrame):
-                    traces.append(
-                        (type(content)(stamp_ns, content.faces, content.background), None)
-                    )
+                    traces.append((replace(content, stamp_ns=stamp_ns), None))
                     continue
                 if pipeline is None:  # a CSV needs neither OpenCV nor a detector
                     from prism_ros.face.pipeline import FacePipeline
@@ -110,7 +124,7 @@ class Analysis:
                 traces.append((pipeline.process(content, stamp_ns), content))
             yield from traces
 
-    def _kept(self, estimates: list[TimedEstimate]) -> list[TimedEstimate]:
+    def _kept(self, estimates: list[T]) -> list[T]:
         return estimates if self.keep_waves else [replace(e, wave=_NO_WAVE) for e in estimates]
 
 

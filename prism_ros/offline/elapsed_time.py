@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from statistics import median_low
 
-from prism_ros.pulse.monitor import MAX_REORDER_NS
+from prism_ros.signals.monitor import MAX_REORDER_NS
 from prism_ros.trace import NS_PER_S
 
 _LONGEST_GAP_NS = 3600 * NS_PER_S  # more is a clock being set, as when a robot finds the network

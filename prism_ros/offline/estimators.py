@@ -1,38 +1,44 @@
-"""The live estimator and the window methods, both fed frame by frame on a recording's timeline."""
+"""The live estimators and the window methods, all fed frame by frame on a recording's timeline."""
 
 from __future__ import annotations
 
 from array import array
 from dataclasses import replace
+from typing import Any, Generic
 
 import numpy as np
 
-from prism_ros.offline.results import TimedEstimate
+from prism_ros.offline.results import T, TimedEstimate
 from prism_ros.published.methods import WindowMethod
 from prism_ros.published.paper import PaperConfig
-from prism_ros.pulse.config import PulseConfig
-from prism_ros.pulse.monitor import PulseMonitor
-from prism_ros.pulse.result import Estimate, Status
+from prism_ros.signals.monitor import Monitor
 from prism_ros.trace import NS_PER_S, Box, TraceFrame
 
 
-class Live:
-    """The monitor that prism_node runs."""
+class Live(Generic[T]):
+    """One of the monitors that prism_node runs. `timed` is the class of what it is to give."""
 
-    def __init__(self, config: PulseConfig) -> None:
-        self.window_s = config.window_s
-        self._monitor = PulseMonitor(config)
+    def __init__(self, monitor: Monitor[Any], timed: type[T]) -> None:
+        self._monitor = monitor
+        self._timed: type[T] = timed
         self._origin_ns = 0
 
-    def push(self, frame: TraceFrame, origin_ns: int) -> list[TimedEstimate]:
+    def push(self, frame: TraceFrame, origin_ns: int) -> list[T]:
         # Faces that a jump of the clock ends are still stamped by the clock before it.
         before_ns, self._origin_ns = self._origin_ns, origin_ns
         return [
-            _timed(estimate, before_ns if estimate.status is Status.FACE_LOST else origin_ns)
+            _timed(
+                self._timed,
+                estimate,
+                before_ns if estimate.status.name == "FACE_LOST" else origin_ns,
+            )
             for estimate in self._monitor.push(frame)
         ]
 
-    def finish(self) -> list[TimedEstimate]:
+    def lose_all(self) -> list[T]:
+        return [_timed(self._timed, lost, self._origin_ns) for lost in self._monitor.lose_all()]
+
+    def finish(self) -> list[T]:
         return []
 
 
@@ -69,7 +75,9 @@ class Windowed:
                 box, stamp_ns = Box(*samples[last, 4:].tolist()), found.stamp_ns + origin_ns
                 estimates.append(replace(found, stamp_ns=stamp_ns, face_id=face_id, box=box))
         self._t_s, self._samples = array("d"), {}
-        return [_timed(e, origin_ns) for e in sorted(estimates, key=lambda e: e.stamp_ns)]
+        return [
+            _timed(TimedEstimate, e, origin_ns) for e in sorted(estimates, key=lambda e: e.stamp_ns)
+        ]
 
     def _trace(
         self, t_s: np.ndarray, latest_s: np.ndarray, seen: np.ndarray, seen_rgb: np.ndarray
@@ -89,5 +97,5 @@ class Windowed:
         return t_s, rgb
 
 
-def _timed(estimate: Estimate, origin_ns: int) -> TimedEstimate:
-    return TimedEstimate(**vars(estimate), t_s=(estimate.stamp_ns - origin_ns) / NS_PER_S)
+def _timed(kind: type[T], estimate: Any, origin_ns: int) -> T:
+    return kind(**vars(estimate), t_s=(estimate.stamp_ns - origin_ns) / NS_PER_S)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypeVar
 
+from prism_ros.breathing.result import Breathing
 from prism_ros.pulse.result import Estimate
 
 
@@ -14,6 +16,16 @@ class TimedEstimate(Estimate):
     t_s: float  # the window's end, in seconds since the first frame
 
 
+@dataclass(frozen=True, kw_only=True)
+class TimedBreathing(Breathing):
+    """A breathing rate, and its place in a recording."""
+
+    t_s: float
+
+
+T = TypeVar("T", TimedEstimate, TimedBreathing)
+
+
 @dataclass(frozen=True)
 class Result:
     """The estimates of one recording, in the order of time."""
@@ -22,10 +34,19 @@ class Result:
     duration_s: float
     frame_count: int
     warnings: tuple[str, ...]  # about the recording, one line each
+    breathing: tuple[TimedBreathing, ...] = ()  # none from a trace of colours alone
 
     def by_face(self) -> dict[int, list[TimedEstimate]]:
         """The estimates of each face id, in the order in which the faces appeared."""
-        faces: dict[int, list[TimedEstimate]] = {}
-        for estimate in self.estimates:
-            faces.setdefault(estimate.face_id, []).append(estimate)
-        return faces
+        return _by_face(self.estimates)
+
+    def breathing_by_face(self) -> dict[int, list[TimedBreathing]]:
+        """The same for the breathing rates."""
+        return _by_face(self.breathing)
+
+
+def _by_face(estimates: tuple[T, ...]) -> dict[int, list[T]]:
+    faces: dict[int, list[T]] = {}
+    for estimate in estimates:
+        faces.setdefault(estimate.face_id, []).append(estimate)
+    return faces

@@ -5,46 +5,36 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Sequence
 from statistics import median
+from typing import NamedTuple
 
-from prism_ros.offline.results import Result, TimedEstimate
+from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
+from prism_ros.offline.words import AnyStatus, advice, explain, is_ok, sign_of
 from prism_ros.pulse.result import Status
 from prism_ros.trace import IDS_PER_RUN
 
-NOTICE = "Not a medical device. A missing rate does not mean no pulse: no camera can show that."
-NO_ESTIMATES = "no face stayed in view for long enough to be measured"
-
-_ADVICE = {
-    Status.WARMING_UP: "the face was not in view for long enough",
-    Status.LOW_QUALITY: "no pulse stands out from the noise, and no cause was measured",
-    Status.MOTION: "there is too much motion; keep the camera and the face still",
-    Status.TOO_DARK: "the face is too dark, at least in green; add white light",
-    Status.CLIPPED: "the face is over-exposed; lower the exposure",
-    Status.FACE_TOO_SMALL: "the face is too small; move closer",
-    Status.LOW_FRAME_RATE: "the frame rate is too low",
-    Status.FLICKER: "the light flickers; use steady light",
-    Status.NO_COLOUR: "the image is grey, and PRISM needs colour",
-    Status.COMPRESSED: "the video's key frames beat like a pulse; compress less or space them out",
-    Status.FROZEN: "the picture is frozen, or the same few keep coming; restart the camera",
-    Status.UNEVEN_STAMPS: (
-        "the stamps are uneven, as when frames are stamped on arrival behind a link that stalls; "
-        "stamp them at the camera, or lighten the link"
-    ),
-    Status.IRREGULAR: "the beats are uneven; check the pulse by hand. This is no diagnosis",
-}
+Timed = TimedEstimate | TimedBreathing
+RECENT_S = 2.0  # a rate of this age is still the present one
 
 
-def advice(status: Status) -> str:
-    """What a status means and what to do about it; empty if there is nothing to say."""
-    return _ADVICE.get(status, "")
+class Point(NamedTuple):
+    """What the estimates of both vital signs have in common."""
+
+    t_s: float
+    status: AnyStatus
+    guess: float  # the rate if the status is OK
+    confidence: float
 
 
-def fault_of_source(status: Status) -> str:
-    """A warning, if the status blames the camera or its link rather than the scene."""
-    return advice(status) if status in (Status.FROZEN, Status.UNEVEN_STAMPS) else ""
-
-
-def status_name(status: Status) -> str:
-    return status.name.lower()
+def points_of(estimates: Sequence[Timed]) -> list[Point]:
+    return [
+        Point(
+            e.t_s,
+            e.status,
+            e.raw_bpm if isinstance(e, TimedEstimate) else e.raw_breaths_per_min,
+            e.confidence,
+        )
+        for e in estimates
+    ]
 
 
 def face_names(face_ids: Collection[int]) -> dict[int, str]:
@@ -58,43 +48,70 @@ def describe_recording(result: Result, method: str) -> str:
     return f"{result.duration_s:.1f} s, {result.frame_count} frames, method {method}"
 
 
-def headline(estimates: Sequence[TimedEstimate]) -> str:
-    if rates_bpm := [e.bpm for e in estimates if e.status is Status.OK]:
-        return f"{median(rates_bpm):.1f} bpm"
-    return "no checked heart rate" if _unchecked(estimates) else "no reliable heart rate"
+def headline(points: Sequence[Point], duration_s: float) -> str:
+    """The latest rate and its age."""
+    sign, good = sign_of(points[0].status), [point for point in points if is_ok(point.status)]
+    if not good:
+        return f"{sign.name} unknown"
+    age_s = duration_s - good[-1].t_s
+    when = "at the end" if age_s < RECENT_S else f"{age_s:.0f} s before the end"
+    return f"{sign.name} {good[-1].guess:.0f} {sign.unit}, {when}"
 
 
-def details(estimates: Sequence[TimedEstimate]) -> list[str]:
+def details(points: Sequence[Point]) -> list[str]:
     """What stands behind the headline, a line for each fact."""
-    statuses = Counter(estimate.status for estimate in estimates)
-    if good := [e for e in estimates if e.status is Status.OK]:
-        last = good[-1]
+    statuses = Counter(point.status for point in points)
+    unit = sign_of(points[0].status).unit
+    if good := [point for point in points if is_ok(point.status)]:
+        lines = [f"range {_range([point.guess for point in good], unit)}", *_trend(good)]
+        lines.append(
+            f"measured in {len(good)} of {len(points)} estimates, first at {good[0].t_s:.0f} s; "
+            f"the latest has confidence {good[-1].confidence:.2f}"
+        )
+        if good[-1] is not points[-1]:
+            lines.append(f"since then: {advice(points[-1].status)}")
+    elif guesses := [point.guess for point in points if point.status is Status.UNCHECKED]:
+        spread = f"median {median(guesses):.1f} {unit}, range {_range(guesses, unit)}"
         lines = [
-            f"ok rates: {_spread([e.bpm for e in good])}; the first at {good[0].t_s:.0f} s",
-            f"latest: {last.bpm:.1f} bpm at {last.t_s:.0f} s, confidence {last.confidence:.2f}",
-        ]
-        if last is not estimates[-1]:
-            lines[-1] += f"; since then: {status_name(estimates[-1].status)}"
-    elif guesses_bpm := _unchecked(estimates):
-        lines = [
-            f"unchecked guesses: {_spread(guesses_bpm)}",
+            f"unchecked guesses: {spread}",
             "this method answers for anything, a photograph included; the method prism checks",
         ]
     else:
-        # Every face warms up, so that is the cause only when there is no other.
-        causes = [s for s, _ in statuses.most_common() if s in _ADVICE and s != Status.WARMING_UP]
-        lines = [_ADVICE[causes[0] if causes else Status.WARMING_UP]]
-    if Status.IRREGULAR in statuses and advice(Status.IRREGULAR) not in lines:
+        # Every face warms up and may leave, so those are the cause only when there is no other.
+        causes = [s for s, _ in statuses.most_common() if s.name not in ("WARMING_UP", "FACE_LOST")]
+        lines = [advice(causes[0]) if causes else "the face was not in view for long enough"]
+    if Status.IRREGULAR in statuses and not any(advice(Status.IRREGULAR) in line for line in lines):
         lines.append(f"at times {advice(Status.IRREGULAR)}")
-    counts = ", ".join(f"{count} {status_name(status)}" for status, count in statuses.most_common())
-    return [*lines, f"{estimates[0].t_s:.0f} to {estimates[-1].t_s:.0f} s: {counts}"]
+    return lines
 
 
-def _unchecked(estimates: Sequence[TimedEstimate]) -> list[float]:
-    return [e.raw_bpm for e in estimates if e.status is Status.UNCHECKED]
+def tally(points: Sequence[Point]) -> str:
+    counts = Counter(point.status for point in points).most_common()
+    listed = ", ".join(f"{count} {explain(status).cause}" for status, count in counts)
+    return f"{points[0].t_s:.0f} to {points[-1].t_s:.0f} s: {listed}"
 
 
-def _spread(rates_bpm: list[float]) -> str:
-    if len(rates_bpm) == 1:
-        return f"{rates_bpm[0]:.1f} bpm, in one window"
-    return f"median {median(rates_bpm):.1f} bpm, range {min(rates_bpm):.1f} to {max(rates_bpm):.1f}"
+def _range(rates: list[float], unit: str) -> str:
+    return (
+        " to ".join(dict.fromkeys(f"{rate:.0f}" for rate in (min(rates), max(rates)))) + f" {unit}"
+    )
+
+
+def _trend(good: Sequence[Point]) -> list[str]:
+    """The first ten seconds of rates against the last ten, if those are apart."""
+    first, last = good[0].t_s, good[-1].t_s
+    if last - first < 20:
+        return []
+    before = median(point.guess for point in good if point.t_s < first + 10)
+    after = median(point.guess for point in good if point.t_s > last - 10)
+    sign = sign_of(good[0].status)
+    way = (
+        "steady"
+        if abs(after - before) < sign.tolerance
+        else "rising"
+        if after > before
+        else "falling"
+    )
+    return [
+        f"{way}: about {before:.0f} at first and {after:.0f} at last, over {last - first:.0f} s"
+    ]

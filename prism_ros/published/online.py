@@ -12,7 +12,7 @@ from prism_ros.published.paper import PaperConfig, paper
 from prism_ros.published.windows import MAX_GAP_S, estimate_windows
 from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate, Parameters, Status
-from prism_ros.trace import NO_COLOUR, NS_PER_S, FaceSample, Rgb
+from prism_ros.trace import NO_COLOUR, NS_PER_S, FaceSample, Rgb, TraceFrame
 
 HISTORY_S = 60.0
 SLACK_S = 0.2  # a window is whole although its first frame comes up to a period after its start
@@ -38,7 +38,8 @@ class _Face:
         self._chosen_ns: int | None = None
         self._rows: deque[tuple[int, Rgb]] = deque()
 
-    def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
+    def add(self, frame: TraceFrame, sample: FaceSample) -> None:
+        stamp_ns = frame.stamp_ns
         if stamp_ns - self.last_seen_ns > MAX_GAP_S * NS_PER_S:
             self._rows.clear()
         self.last_seen_ns, self._sample = stamp_ns, sample

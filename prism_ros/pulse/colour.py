@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from prism_ros.pulse.logistic import log_mean
+from prism_ros.signals.logistic import log_mean
 
 # The pulse's relative amplitudes: de Haan and van Leest, Physiological Measurement 35, 2014.
 BLOOD = np.array([0.33, 0.77, 0.53])

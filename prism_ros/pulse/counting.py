@@ -13,8 +13,8 @@ import numpy as np
 from prism_ros.pulse.beat_model import LENGTHS, USUAL_LENGTH, BeatModel, Count, Rhythm
 from prism_ros.pulse.evidence import Evidence
 from prism_ros.pulse.history import RATE_HZ
-from prism_ros.pulse.logistic import expit
 from prism_ros.pulse.spectrum import smoothed
+from prism_ros.signals.logistic import expit
 
 # A rounded beat, whose size does not count. It mostly keeps to the expected rate, or else climbs.
 GUIDED = BeatModel(

@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import inf
 
 from prism_ros.pulse import diagnosis, evidence, projection, spectrum
-from prism_ros.pulse.confidence import Confidence
+from prism_ros.pulse.confidence_weights import WEIGHTS
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.counting import BeatCounter
 from prism_ros.pulse.features import RateMemory
@@ -18,7 +18,8 @@ from prism_ros.pulse.key_frames import KeyFrameDetector
 from prism_ros.pulse.projection import Segment
 from prism_ros.pulse.rate_filter import RateFilter
 from prism_ros.pulse.result import Estimate, Parameters, Status
-from prism_ros.trace import NO_BOX, NS_PER_S, FaceSample, Rgb
+from prism_ros.signals.confidence import Confidence
+from prism_ros.trace import NO_BOX, NS_PER_S, FaceSample, TraceFrame
 
 SLOWEST_BEAT_S = 60 / projection.MIN_BPM
 RANGE_SLACK_BPM = 2.0  # so that a pulse at the very end of the range is not lost to noise
@@ -37,11 +38,12 @@ class FaceEstimator:
         self._full_windows = 0
         self._resumed_ns = -inf
         self._since_segment_s = inf
+        self._answered = False  # from then on, a doubt is not called warming up
         self._forget_rate()
 
-    def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
-        self.last_seen_ns, self._box = stamp_ns, sample.box
-        self._history.add(stamp_ns, sample, background)
+    def add(self, frame: TraceFrame, sample: FaceSample) -> None:
+        self.last_seen_ns, self._box = frame.stamp_ns, sample.box
+        self._history.add(frame.stamp_ns, sample, frame.background)
 
     def lost(self, stamp_ns: int) -> Estimate:
         return Estimate(stamp_ns, self.face_id, Status.FACE_LOST, box=self._box)
@@ -55,6 +57,7 @@ class FaceEstimator:
         # A face first seen a few frames late has a full window all the same.
         full = window.length_s > self._config.window_s - 0.5
         self._full_windows += full
+        warm = full or self._answered
         growing = self._full_windows <= 1
         blank = Estimate(
             end_ns, self.face_id, Status.WARMING_UP, window_s=window.length_s, box=self._box
@@ -62,7 +65,7 @@ class FaceEstimator:
         obstacle = diagnosis.obstacle(window)
         if obstacle or window.seen_s < 2 * SLOWEST_BEAT_S:
             self._forget_rate()
-            return replace(blank, status=obstacle or (Status.LOW_QUALITY if full else blank.status))
+            return replace(blank, status=obstacle or (Status.LOW_QUALITY if warm else blank.status))
 
         # Merge the cells of skin, each by how clean it is.
         fused = fuse(window)
@@ -96,7 +99,8 @@ class FaceEstimator:
         elif can_answer and probability >= min_confidence:
             status = Status.OK
         else:
-            status = diagnosis.cause(interference) if full and not resuming else Status.WARMING_UP
+            status = diagnosis.cause(interference) if warm and not resuming else Status.WARMING_UP
+        self._answered |= status in (Status.OK, Status.IRREGULAR)
         return replace(
             blank,
             status=status,
@@ -124,7 +128,7 @@ class FaceEstimator:
         self._counter = BeatCounter(config.window_s)
         self._key_frames = KeyFrameDetector()
         self._memory = RateMemory(config.window_s)
-        self._confidence = Confidence()
+        self._confidence = Confidence(WEIGHTS)
         self._segments: deque[Segment] = deque(maxlen=int(config.history_s // config.window_s))
 
 

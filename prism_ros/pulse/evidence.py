@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prism_ros.pulse import colour, spectrum
-from prism_ros.pulse.logistic import expit, log_mean
+from prism_ros.signals.logistic import expit, log_mean
 
 # Signal-to-noise ratios that a rhythm may have, and how likely each is beforehand.
 SNRS = np.array([1.3, 3.5, 12.0, 80.0, 2000.0])

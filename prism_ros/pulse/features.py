@@ -13,9 +13,9 @@ from prism_ros.pulse.counting import Beats, unevenness
 from prism_ros.pulse.evidence import OWN_WIDTH_BPM, Evidence
 from prism_ros.pulse.history import RATE_HZ
 from prism_ros.pulse.interference import Interference
-from prism_ros.pulse.logistic import expit, logit
 from prism_ros.pulse.rate_filter import RATES_BPM, TOLERANCE_BPM, Belief, strongest_harmonic
 from prism_ros.pulse.spectrum import BINS_BPM, bin_of, leakage, peak_bpm
+from prism_ros.signals.logistic import expit, logit
 
 MEMORY_S = 30.0
 JUMP = 0.12  # of the rate, within a second: it is then another rhythm

@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from prism_ros.pulse.frame_log import FrameLog
+from prism_ros.signals.series import interpolated
 from prism_ros.trace import MAX_PATCHES, NS_PER_S, FaceSample, Rgb
 
 RATE_HZ = 30  # of every window, so that lambda means the same at any frame rate
@@ -153,10 +154,7 @@ def _jolts(cells: np.ndarray) -> np.ndarray:
 
 def _resampled(rows: np.ndarray, position: np.ndarray) -> np.ndarray:
     """The mean of each two linear interpolations (2 n,) between `rows` (m, ...), as (n, ...)."""
-    before = position.astype(int)
-    fine = np.diff(rows, axis=0, append=rows[-1:]).take(before, axis=0)
-    fine *= (position - before).astype(rows.dtype).reshape(-1, *[1] * (rows.ndim - 1))
-    fine += rows.take(before, axis=0)
+    fine = interpolated(rows, position)
     return (fine[::2] + fine[1::2]) / 2
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from prism_ros.pulse import spectrum
 from prism_ros.pulse.evidence import Line
 from prism_ros.pulse.history import RATE_HZ, Window
-from prism_ros.pulse.logistic import log_mean
 from prism_ros.pulse.spectrum import BINS_BPM
+from prism_ros.signals.logistic import log_mean
 
 LINE = 10.0  # times the floor; noise passes it in no bin of most windows
 COMB = 3.5  # the same for key frames, where chance must raise three teeth at once

@@ -8,6 +8,7 @@ import numpy as np
 
 from prism_ros.pulse.history import RATE_HZ
 from prism_ros.pulse.spline import SmoothingSpline
+from prism_ros.signals.series import gaussian_mean
 
 # The bins of every spectrum. They reach past the heart's range so that its ends have a floor.
 BINS_BPM = np.arange(18, 301)
@@ -19,7 +20,6 @@ TAPER_S = 0.5
 FLOOR_WIDTH = 0.6  # of the floor's kernel, in log frequency: far wider than a pulse's peak
 PEAK_CLIP = 3.0  # times the floor; noise passes it in one bin of twenty
 MIN_POWER = 1e-5**2  # a pulse is over ten times this amplitude; below it lies rounding
-_BLOCK = 20  # samples that one matrix product smooths, for hundreds of columns at once
 
 
 def normalised(levels: np.ndarray, lambda_s3: float) -> np.ndarray:
@@ -36,15 +36,7 @@ def detrended(values: np.ndarray) -> np.ndarray:
 
 def smoothed(values: np.ndarray, sigma_s: float) -> np.ndarray:
     """Gaussian moving average along n of `values` (n, k) or (c, n, k)."""
-    rows = values.swapaxes(0, -2)
-    count, (band, totals) = len(rows), _gaussian(len(rows), sigma_s)
-    reach = (band.shape[1] - _BLOCK) // 2
-    padded = np.zeros((totals.size + 2 * reach, *rows.shape[1:]), np.float32)
-    padded[reach : reach + count] = rows
-    step = padded.strides[0]
-    shape, strides = (len(totals), band.shape[1], step // 4), (_BLOCK * step, step, 4)
-    averaged = band @ np.ndarray(shape, np.float32, padded, 0, strides) / totals  # overlap-save
-    return averaged.reshape(-1, *rows.shape[1:])[:count].swapaxes(0, -2).astype(float, order="C")
+    return gaussian_mean(values, sigma_s * RATE_HZ)
 
 
 def burst_weights(signals: np.ndarray, seen: np.ndarray) -> np.ndarray:
@@ -133,17 +125,6 @@ def _spline(count: int, lambda_s3: float) -> SmoothingSpline:
 def _taper(count: int) -> np.ndarray:
     edge_s = np.minimum(np.arange(count), np.arange(count)[::-1]) / RATE_HZ
     return np.sin(np.pi / 2 * np.minimum(edge_s / TAPER_S + 0.03, 1)) ** 2
-
-
-@lru_cache(maxsize=16)
-def _gaussian(count: int, sigma_s: float) -> tuple[np.ndarray, np.ndarray]:
-    """A block's rows of the moving average's matrix, and each sample's sum (blocks, _BLOCK, 1)."""
-    reach = min(int(np.ceil(4 * sigma_s * RATE_HZ)), count) - 1
-    offsets = np.arange(-reach, _BLOCK + reach) - np.arange(_BLOCK)[:, None]
-    band = np.exp(-0.5 * (offsets / (sigma_s * RATE_HZ)) ** 2) * (abs(offsets) <= reach)
-    totals = np.ones(-(-count // _BLOCK) * _BLOCK)
-    totals[:count] = np.convolve(totals[:count], band[0])[reach : reach + count]
-    return band.astype(np.float32), totals.reshape(-1, _BLOCK, 1).astype(np.float32)
 
 
 @cache

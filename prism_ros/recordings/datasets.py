@@ -18,7 +18,7 @@ from prism_ros.recordings.pairing import (
     may_be_reference,
     pair,
 )
-from prism_ros.recordings.reference_columns import columns_of
+from prism_ros.recordings.reference_columns import SIGNALS, columns_of
 
 Layout = Literal["csv", "paired", "ubfc-1", "ubfc-2", "pure"]
 
@@ -137,7 +137,7 @@ def _paired_entries(paths: list[Path], wanted: Path | None) -> Iterator[Entry]:
     for bag in filter(Path.is_dir, references):  # its reference may lie inside it
         inside = filter(may_be_reference, bag.glob("[!.]*"))
         references[bag] = pair([bag], sorted(inside))[bag] or references[bag]
-    any_reference = any(references.values()) or any(columns_of(t) & {"ppg", "hr"} for t in tables)
+    any_reference = any(references.values()) or any(columns_of(t) & set(SIGNALS) for t in tables)
     for media, found in references.items():
         name = media.name if media.is_dir() else media.stem
         fault = note = ""

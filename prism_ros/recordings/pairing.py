@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from prism_ros.recordings.reference_columns import columns_of, has_sensor_header
+from prism_ros.recordings.reference_columns import SIGNALS, columns_of, has_sensor_header
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 _VIDEO_SUFFIXES = {".avi", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".ts", ".webm"}
@@ -13,7 +13,18 @@ _VIDEO_SUFFIXES |= {".3gp", ".flv", ".nut", ".ogv", ".wmv", ".y4m"}
 _BAG_SUFFIXES = {".bag", ".db3", ".mcap"}
 # These say what a file holds, not which recording it belongs to.
 _KIND_WORDS = {"ppg", "pleth", "bvp", "hr", "heart", "rate", "pulse", "spo2", "ox", "oximeter"}
-_KIND_WORDS |= {"ref", "reference", "gt", "ground", "truth", "groundtruth", "data", "export"}
+_KIND_WORDS |= {
+    "ref",
+    "reference",
+    "gt",
+    "ground",
+    "truth",
+    "groundtruth",
+    "data",
+    "export",
+    "resp",
+    "belt",
+}
 _KIND_WORDS |= {"vid", "video", "cam", "camera"} | {s[1:] for s in _VIDEO_SUFFIXES | _BAG_SUFFIXES}
 _WORD = re.compile(r"spo2|mp4|m4v|db3|[^\W\d_]+|\d+")
 
@@ -58,7 +69,7 @@ def pair(footage: list[Path], tables: list[Path]) -> dict[Path, list[Path]]:
         spare = [table for table in spare if not _words(table)]
 
     def preferred(found: list[Path]) -> list[Path]:
-        for kind in ("ppg", "hr"):
+        for kind in SIGNALS:
             if having := [table for table in found if kind in columns[table]]:
                 return having
         return found

@@ -1,4 +1,4 @@
-"""Which columns of a sensor's log hold the time, the pulse wave and the heart rate."""
+"""Which columns of a sensor's log hold the time, the pulse wave, the heart rate and breathing."""
 
 from __future__ import annotations
 
@@ -18,17 +18,21 @@ _ABOUT = re.compile(
     r"\b(alarm|amplitude|average|avg|breath\w*|confidence|index|interval|max\w*|min|minimum|offset"
     r"|quality|raw bpm|reminder|resp\w*|start|status|strength|variability|zone|ecg)\b"
 )
+_BELT = re.compile(
+    r"(resp|respiration|respiratory|breathing)( (belt|wave|waveform|signal|effort))?"
+)
+SIGNALS = ("ppg", "hr", "resp")
 
 
 def columns_of(path: Path) -> set[str]:
-    """What a table's header offers: ppg, hr, `colours` as in a trace, or `estimates` of ours."""
+    """What a table's header offers: SIGNALS, `colours` as in a trace, or `estimates` of ours."""
     found = set()
     for headings in _first_rows(path):
         if {"r", "g", "b"} <= set(headings) or {"red", "green", "blue"} <= set(headings):
             return {"colours"}
         if "raw bpm" in headings:
             return {"estimates"}
-        found |= {name for name in map(_column_name, headings) if name in ("ppg", "hr")}
+        found |= {name for name in map(_column_name, headings) if name in SIGNALS}
     return found
 
 
@@ -37,7 +41,7 @@ def has_sensor_header(path: Path) -> bool:
     headings, *rows = _first_rows(path) or [[]]
     names = set(map(_column_name, headings))
     has_numbers = bool(rows) and all(cell[:1].isdigit() for cell in rows[0] if cell)
-    return "t" in names and bool(names & {"ppg", "hr"}) and has_numbers
+    return "t" in names and bool(names & set(SIGNALS)) and has_numbers
 
 
 def chosen_headings(path: Path, kind: str) -> dict[str, str]:
@@ -55,6 +59,8 @@ def words_of(heading: str) -> str:
 
 
 def _column_name(words: str) -> str | None:
+    if _BELT.fullmatch(words):
+        return "resp"
     named = (name for name, phrases in _PHRASES.items() if re.search(rf"\b({phrases})\b", words))
     return None if _ABOUT.search(words.replace("per min", "")) else next(named, None)
 

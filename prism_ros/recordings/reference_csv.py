@@ -20,7 +20,7 @@ from prism_ros.recordings.reference_columns import chosen_headings, columns_of, 
 from prism_ros.recordings.table import MAX_BYTES, read_table, text_encoding
 from prism_ros.trace import NS_PER_S
 
-_LONGEST_STEP_S = {"ppg": 0.15, "hr": 5.0}
+_LONGEST_STEP_S = {"ppg": 0.15, "hr": 5.0, "resp": 0.5}
 _HIGHEST_BPM = 250  # oximeters write 255 or 65535 for no reading
 _UNIX_S = 1e9  # no other clock is this far on
 # Any other date than an ISO one is passed over, since 3/5 may be in March or in May.
@@ -40,23 +40,28 @@ _DAY_S = 86_400
 
 
 def read_reference_csv(
-    path: Path, first_ns: int, length_s: float, warnings: list[str]
+    path: Path,
+    first_ns: int,
+    length_s: float,
+    warnings: list[str],
+    kinds: tuple[str, ...] = ("ppg", "hr"),
 ) -> Reference:
-    """The columns t and ppg or hr, for a recording with this first stamp and length."""
+    """The first of `kinds` that has numbers, for a recording with this first stamp and length."""
     with errors_name(path):
         refuse_stub(read_start(path))
-        for kind in [kind for kind in ("ppg", "hr") if kind in columns_of(path)]:
+        for kind in [kind for kind in kinds if kind in columns_of(path)]:
             times, values, heading = _read(path, kind)
             if np.isfinite(values).sum() >= 2:
                 break
         else:
-            raise InputError("has no reference; it needs a column t, and numbers under ppg or hr")
+            named = " or ".join(kinds)
+            raise InputError(f"has no reference; it needs a column t, and numbers under {named}")
         if kind == "hr":
             values = np.where(values <= _HIGHEST_BPM, values, np.nan)
         notes: list[str] = []
         t_s = _aligned(_seconds(times, heading, kind, notes), first_ns / NS_PER_S, length_s, notes)
         warnings += [f"{path.name}: {note}" for note in notes]
-        return Reference(t_s, values, is_waveform=kind == "ppg")
+        return Reference(t_s, values, is_waveform=kind != "hr")
 
 
 def _read(path: Path, kind: str) -> tuple[np.ndarray, np.ndarray, str]:
@@ -110,7 +115,7 @@ def _seconds(times: np.ndarray, heading: str, kind: str, notes: list[str]) -> np
     step = float(np.median(steps[steps > 0]))
     named = _UNIT_OF_WORD.get(words_of(heading).split()[-1])
     fitting = [unit for unit in _TICKS_PER_S if step / _TICKS_PER_S[unit] <= _LONGEST_STEP_S[kind]]
-    counts_rows = kind == "ppg" and step == 1
+    counts_rows = kind != "hr" and step == 1
     unit = named or (fitting[0] if fitting and not counts_rows else None)
     if unit is None or unit not in fitting:
         raise InputError(

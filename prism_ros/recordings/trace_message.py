@@ -1,4 +1,4 @@
-"""RGBTrace to and from its serialized form, for the nodes and for bags alike.
+"""RGBTrace and ChestTrace to and from their serialized form, for the nodes and for bags alike.
 
 That costs a fraction of what rclpy's objects do, and needs no message definition, which bags from
 before Iron do not carry. A test holds it to rclpy's own reading of msg/.
@@ -11,19 +11,25 @@ from itertools import chain
 
 from prism_ros.errors import InputError
 from prism_ros.images.fields import Fields
-from prism_ros.trace import MAX_PATCHES, NS_PER_S, Box, FaceSample, TraceFrame
+from prism_ros.trace import (
+    MAX_PATCHES,
+    NS_PER_S,
+    REGION_COUNT,
+    Box,
+    ChestSample,
+    FaceSample,
+    TraceFrame,
+)
 
 RGB_TRACE = "prism_ros/msg/RGBTrace"
+CHEST_TRACE = "prism_ros/msg/ChestTrace"
 MAX_FACES = 256
 LATEST_STAMP_NS = 2**31 * NS_PER_S - 1
 _LITTLE_ENDIAN_CDR = b"\0\1\0\0"
 
 
 def serialize_trace(trace: TraceFrame, frame_id: str) -> bytes:
-    name = frame_id.encode() + b"\0"
-    sec, nanosec = divmod(min(int(trace.stamp_ns), LATEST_STAMP_NS), NS_PER_S)
-    body = bytearray(struct.pack("<iII", sec, nanosec, len(name)) + name)
-    body += bytes(-len(body) % 4) + struct.pack("<I", len(trace.faces))
+    body = _start(trace.stamp_ns, frame_id, len(trace.faces))
     for face in trace.faces:
         count = 3 * len(face.patches)
         body += bytes(-len(body) % 8) + struct.pack(
@@ -35,6 +41,26 @@ def serialize_trace(trace: TraceFrame, frame_id: str) -> bytes:
     return _LITTLE_ENDIAN_CDR + body + struct.pack("<3f", *trace.background)
 
 
+def serialize_chests(trace: TraceFrame, frame_id: str) -> bytes:
+    body = _start(trace.stamp_ns, frame_id, len(trace.chests))
+    for chest in trace.chests:
+        numbers = chest.face_id, *chain.from_iterable(chest.regions)
+        body += bytes(-len(body) % 8) + struct.pack(f"<Q{7 * REGION_COUNT}f", *numbers)
+    return _LITTLE_ENDIAN_CDR + body
+
+
+def read_chests(serialized: bytes, ros1: bool = False) -> tuple[int, list[ChestSample]]:
+    """A ChestTrace's stamp and samples, or an InputError if it is past a limit or malformed."""
+    fields = Fields(serialized, ros1)
+    stamp_ns, _ = fields.header()
+    if (count := fields.number("I")) > MAX_FACES:
+        raise InputError(f"a ChestTrace holds {count} chests; the limit is {MAX_FACES}")
+    return stamp_ns, [
+        ChestSample(fields.number("Q"), tuple(fields.rows("7f", REGION_COUNT)))
+        for _ in range(count)
+    ]
+
+
 def read_trace(serialized: bytes, ros1: bool = False) -> tuple[TraceFrame, str]:
     """A trace and its frame id, or an InputError if it is past a limit or malformed."""
     fields = Fields(serialized, ros1)
@@ -43,6 +69,14 @@ def read_trace(serialized: bytes, ros1: bool = False) -> tuple[TraceFrame, str]:
         raise InputError(f"an RGBTrace holds {count} faces; the limit is {MAX_FACES}")
     faces = tuple(_face(fields) for _ in range(count))
     return TraceFrame(stamp_ns, faces, next(fields.rows("fff"))), frame_id
+
+
+def _start(stamp_ns: int, frame_id: str, count: int) -> bytearray:
+    """A header, and the length of the list after it."""
+    name = frame_id.encode() + b"\0"
+    sec, nanosec = divmod(min(int(stamp_ns), LATEST_STAMP_NS), NS_PER_S)
+    body = bytearray(struct.pack("<iII", sec, nanosec, len(name)) + name)
+    return body + bytes(-len(body) % 4) + struct.pack("<I", count)
 
 
 def _face(fields: Fields) -> FaceSample:

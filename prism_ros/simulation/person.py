@@ -1,4 +1,4 @@
-"""One simulated person: a portrait whose skin pulses."""
+"""One simulated person: a portrait whose skin pulses and whose chest breathes."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from prism_ros.simulation.traces import pulse_shape
 
 SHADING_PER_WIDTH = 0.08  # change of brightness when a face moves by its own width
 GLOSS_PER_WIDTH = 6.0  # and of the light that the skin's surface mirrors, in grey levels
+QUIET_BREATH = 0.007  # face widths: a millimetre
 HEADROOM = 0.85  # the portraits' highlights are white; a camera exposed for skin leaves room
 
 
@@ -39,10 +40,13 @@ class Person:
     skin_tone: tuple[float, float, float] = (1.0, 1.0, 1.0)  # gain on the skin's R, G and B
     present: bool | Callable[[float], bool] = True
     covered: bool | Callable[[float], bool] = False  # by a hand
+    breaths_per_min: float | Callable[[float], float] = 15.0
+    # How far the chest lifts and sinks, in face widths. By default a photograph's stays still.
+    breath: float | Callable[[float], float] | None = None
 
 
 class Figure:
-    """A person's pictures, scaled once, and the phase of their pulse."""
+    """A person's pictures, scaled once, and the phases of their pulse and breathing."""
 
     def __init__(self, person: Person, face_px: float) -> None:
         self.person = person
@@ -69,13 +73,20 @@ class Figure:
         self._shading = layer(
             SHADING_PER_WIDTH * rgb * (1 + 2 * side) + GLOSS_PER_WIDTH * skin * (1 - 2 * side)
         )
-        self._phase_cycles = 0.0
+        # A lift of under a pixel changes the picture by its slope.
+        width_px = portrait.face_width * scale
+        below = (np.arange(len(rgb)) - self._center[1]) / width_px
+        trunk = np.clip((below - 0.6) / 0.4, 0, 1)[:, None, None]
+        self._lift = (np.gradient(self._still, axis=0) * trunk * width_px).astype(np.float32)
+        self._phase_cycles = self._breath_cycles = 0.0
         self._t_s = 0.0
 
     def paint(self, canvas: np.ndarray, t_s: float, view: np.ndarray) -> None:
         """Draw onto a float32 (h, w, 3) canvas; `view` (2, 3) is the camera's displacement."""
         person = self.person
-        self._phase_cycles += at(person.bpm, (t_s + self._t_s) / 2) / 60 * (t_s - self._t_s)
+        middle_s, minutes = (t_s + self._t_s) / 2, (t_s - self._t_s) / 60
+        self._phase_cycles += at(person.bpm, middle_s) * minutes
+        self._breath_cycles += at(person.breaths_per_min, middle_s) * minutes
         self._t_s = t_s
         if not at(person.present, t_s):
             return
@@ -89,6 +100,12 @@ class Figure:
         # Moving through the light, or seeing it from elsewhere, changes how a face is shaded.
         moved = math.tanh(float((center - size / 2) @ (0.8, 0.6)) / self.face_px / 2) * 2
         sprite = cv2.scaleAdd(self._pulse, blood, self._still)
+        breath = (
+            QUIET_BREATH * bool(person.pulse) if person.breath is None else at(person.breath, t_s)
+        )
+        cv2.scaleAdd(
+            self._lift, breath * math.sin(2 * math.pi * self._breath_cycles), sprite, sprite
+        )
         _composite(canvas, cv2.scaleAdd(self._shading, moved, sprite, sprite), place)
         if at(person.covered, t_s):
             self._paint_hand(canvas, center, roll_rad)

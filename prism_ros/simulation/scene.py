@@ -1,4 +1,4 @@
-"""A simulated camera looking at people whose heart rates are known."""
+"""A simulated camera looking at people whose heart and breathing rates are known."""
 
 from __future__ import annotations
 

@@ -5,13 +5,13 @@ import pytest
 from support.scenes import small_scene
 
 from prism_ros.face import overlay
-from prism_ros.face.overlay import Reading, draw
+from prism_ros.face.overlay import Label, Reading, draw
 from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 
-GOOD = Reading(72.0, "OK", np.sin(np.arange(300) / 4))
+GOOD = Reading([Label("72 bpm", True), Label("15 breaths/min", True)], np.sin(np.arange(300) / 4))
 
 
 def processed(scene, duration_s=0.01):
@@ -25,21 +25,37 @@ def has(image, colour):
     return (image == colour).all(axis=2).any()
 
 
-def test_skin_is_tinted_and_the_camera_image_is_left_alone():
+def test_skin_is_outlined_and_keeps_its_colour():
     rgb, pipeline = processed(Scene())
     original = rgb.copy()
     image = draw(from_rgb(rgb), pipeline, {1: GOOD})
     assert np.array_equal(rgb, original)
     changed = (image != rgb).any(axis=2)
-    cheek, eye = (225, 280), (170, 282)
-    assert changed[cheek]
-    assert not changed[eye]
+    face = np.s_[115:290, 255:385]
+    assert 0.01 < changed[face].mean() < 0.1
+    assert (image[face][changed[face]] == overlay.WHITE).all()
     assert not changed[:, :200].any()
+
+
+@pytest.mark.parametrize("position", [(0.5, 0.42), (0.2, 0.3), (0.8, 0.75)])
+@pytest.mark.parametrize("face_px", [60, 130])
+def test_no_panel_covers_a_face_in_a_small_picture(position, face_px):
+    rgb, pipeline = processed(small_scene(Person(face_px=face_px, position=position)))
+    wordy = Reading([Label("pulse unknown: video too compressed", False), *GOOD.labels], GOOD.wave)
+    panel = (draw(from_rgb(rgb), pipeline, {1: wordy}) == overlay.PANEL).all(axis=2)
+    center, width = pipeline.views[0].pose.center, pipeline.views[0].pose.width
+    down, across = np.indices(panel.shape)
+    assert panel.sum() > 2000
+    assert not panel[abs(across + 1j * down - center) < 0.48 * width].any()
 
 
 @pytest.mark.parametrize(
     "other",
-    [GOOD._replace(bpm=73.0), GOOD._replace(status_name="x"), GOOD._replace(wave=-GOOD.wave)],
+    [
+        GOOD._replace(labels=GOOD.labels[::-1]),
+        GOOD._replace(labels=GOOD.labels[:1]),
+        GOOD._replace(wave=-GOOD.wave),
+    ],
 )
 def test_rate_status_and_wave_all_show(other):
     rgb, pipeline = processed(small_scene())
@@ -50,7 +66,7 @@ def test_rate_status_and_wave_all_show(other):
 @pytest.mark.parametrize("wave", [[], [1.0], [2.0, 2.0], [0.0, math.nan], [0.0, math.inf]])
 def test_without_a_rate_nothing_is_green(wave):
     rgb, pipeline = processed(small_scene(Person(position=(0.05, 0.2))))
-    image = draw(from_rgb(rgb), pipeline, {1: Reading(math.nan, "MOTION", np.array(wave))})
+    image = draw(from_rgb(rgb), pipeline, {1: Reading([Label("unknown", False)], np.array(wave))})
     assert has(image, overlay.NOT_OK)
     assert not has(image, overlay.OK)
 

@@ -14,9 +14,10 @@ import pytest
 from support.encodings import compress
 from support.streams import numbered
 
+from prism_ros.breathing.result import BreathingStatus
 from prism_ros.live.board import Board
 from prism_ros.live.server import serve
-from prism_ros.offline.summary import NOTICE, advice
+from prism_ros.offline.words import NOTICE, PULSE, explain
 from prism_ros.pulse.result import Status
 
 CHROMIUM = shutil.which("chromium")
@@ -29,7 +30,7 @@ CHROMIUM_FLAGS = [
 
 def filled(board):
     board.post_rate(3_000_001, Status.OK, 83.7, 0.97)
-    board.post_wave(3_000_001, [0.0, 1.0, -1.0])
+    board.post_wave(3_000_001, PULSE, [0.0, 1.0, -1.0])
     board.post_rate(3_000_002, Status.TOO_DARK, nan, 0.2)
     board.post_picture(compress(numbered(0)))
     return board
@@ -38,15 +39,15 @@ def filled(board):
 def test_everything_expires_within_two_seconds():
     now_s = [0.0]
     board = filled(Board(lambda: now_s[0]))
-    measured, dark = board.read()["faces"]
-    assert (measured["bpm"], measured["wave"]) == (83.7, [0, 1, -1]) and "bpm" not in dark
+    measured, dark = board.read()["rates"]
+    assert (measured["rate"], measured["wave"]) == (83.7, [0, 1, -1]) and "rate" not in dark
     now_s[0] = 1.9
-    assert (board.read()["faces"], board.read()["picture"]) == ([], None)
+    assert (board.read()["rates"], board.read()["picture"]) == ([], None)
     board.post_rate(3_000_001, Status.MOTION, 99.0, 0.1)
-    assert "bpm" not in board.read()["faces"][0]
+    assert "rate" not in board.read()["rates"][0]
     board.post_rate(3_000_001, Status.OK, 80.0, 0.95)
-    board.post_wave(3_000_001, [nan])
-    assert [bpm for _, bpm in board.read()["faces"][0]["trend"]] == [83.7, None, 80.0]
+    board.post_wave(3_000_001, PULSE, [nan])
+    assert [bpm for _, bpm in board.read()["rates"][0]["trend"]] == [83.7, None, 80.0]
     json.dumps(board.read(), allow_nan=False)
 
 
@@ -80,12 +81,28 @@ def shown(board, folder):
 
 def test_the_page_shows_each_face_and_takes_text_as_text(tmp_path):
     board = filled(Board(lambda: 0.0))
+    board.post_rate(3_000_002, BreathingStatus.OK, 18.2, 0.95)
     board.problem = "<b>camera</b>"
     page = shown(board, tmp_path)
-    for text in ("Face 1", "84 bpm", "0.97", advice(Status.TOO_DARK), "&lt;b&gt;camera", NOTICE):
+    for text in (
+        "Face 1",
+        "84 bpm",
+        "0.97",
+        "18 breaths/min",
+        *explain(Status.TOO_DARK),
+        "&lt;b&gt;camera",
+        NOTICE,
+    ):
         assert text in page
     assert re.search(r'class="wave" d="M0 0.5', page) and re.search(r'class="trend" d="M1 ', page)
     assert "data:image/jpeg" in page and "hidden" not in page
+
+
+def test_a_page_that_has_rates_does_not_blame_the_camera(tmp_path):
+    board = Board(lambda: 0.0)
+    board.post_rate(1, Status.OK, 83.7, 0.97)
+    page = shown(board, tmp_path)
+    assert "84 bpm" in page and "Waiting for the picture" in page
 
 
 def test_the_page_clears_itself_when_the_program_dies(tmp_path):

@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.live import assert_reads, between, oks, run, run_frames
 
-from prism_ros.pulse.monitor import MAX_FACES, PulseMonitor
+from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Status
+from prism_ros.signals.monitor import MAX_FACES
 from prism_ros.simulation.traces import simulate_trace
 from prism_ros.trace import NS_PER_S, Box, FaceSample, TraceFrame, frames_from_arrays
 

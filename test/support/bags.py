@@ -9,6 +9,8 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from support.encodings import RAW, compress, pack_raw
 from support.node_inputs import START_NS
 
+from prism_ros.trace import CHEST, HEAD, SURROUNDINGS
+
 MSG_FOLDER = Path(__file__).resolve().parents[2] / "msg"
 
 
@@ -55,6 +57,17 @@ def trace_message(frame, ros1=False):
     ]
     background = np.array(frame.background, np.float32)
     return types["prism_ros/msg/RGBTrace"](header(frame.stamp_ns, ros1), faces, background)
+
+
+def chest_message(frame):
+    """The ChestTrace of a TraceFrame."""
+    types = typestore().types
+    chests = []
+    for chest in frame.chests:
+        regions = [types["prism_ros/msg/RegionMotion"](*region) for region in chest.regions]
+        parts = (regions[part] for part in (HEAD, CHEST, SURROUNDINGS))
+        chests.append(types["prism_ros/msg/ChestSample"](chest.face_id, *parts))
+    return types["prism_ros/msg/ChestTrace"](header(frame.stamp_ns), chests)
 
 
 def image_records(frames, topic="/camera/image_raw", encoding="rgb8", ros1=False):

@@ -7,7 +7,7 @@ import numpy as np
 
 from prism_ros.face.sampling import skin
 from prism_ros.face.sampling.continuous_means import ContinuousMeans
-from prism_ros.face.thumbnail import HEAD_WIDTHS, Thumbnail
+from prism_ros.face.thumbnail import Thumbnail, on_person
 from prism_ros.face.warping import Pose
 from prism_ros.trace import NO_COLOUR, Rgb
 
@@ -56,7 +56,7 @@ class Background:
         usable = skin.unclipped(thumbnail.rgb) > 0.5
         self._poses, self._room = poses, usable.copy()
         for pose in poses:
-            self._room &= ~_on_person((thumbnail.points - pose.center) / pose.axis)
+            self._room &= ~on_person((thumbnail.points - pose.center) / pose.axis)
         weights = self._room
         if poses and self._room.mean() < AMPLE_SHARE:
             weights = self._room | (usable & _unlike_skin(thumbnail, poses))
@@ -85,12 +85,6 @@ def _unlike_skin(thumbnail: Thumbnail, poses: list[Pose]) -> np.ndarray:
         # Forehead and neck are often lit unlike the cheeks, and pulse all the same.
         unlike &= (abs(points.real) > 0.6) | (points.imag < -0.9) | (points.imag > 1.2)
     return unlike
-
-
-def _on_person(points: np.ndarray) -> np.ndarray:
-    """Head with hair and ears, then shoulders and trunk; the points are in face coordinates."""
-    across, down = abs(points.real), points.imag
-    return (down > -HEAD_WIDTHS) & (across < np.clip(0.85 + 2.5 * (down - 0.55), 0.85, 2.0))
 
 
 def _has_moved(before: Pose, now: Pose) -> bool:

@@ -14,14 +14,14 @@ from prism_ros.face.sampling.colours import Chip, Colours, ColourSampler
 from prism_ros.face.sampling.repeats import Repeats
 from prism_ros.face.warping import CHIP, Pose, Viewer
 from prism_ros.images.frame import Frame
-from prism_ros.trace import NO_COLOUR, Box, FaceSample
+from prism_ros.trace import LONGEST_LOOP_S, NO_COLOUR, Box, FaceSample
 
 
 class FaceSampler:
     def __init__(self, roi: str, view: FaceView) -> None:
         self.colours = ColourSampler(roi, _chip(view.viewer, view.pose), view.landmarks)
         self._smoother = BoxSmoother()
-        self._repeats: Repeats[Colours] = Repeats()
+        self._repeats: Repeats[Colours] = Repeats(LONGEST_LOOP_S)
         self._sampled_s: float | None = None
 
     def sample(self, frame: Frame, view: FaceView, now_s: float) -> FaceSample | None:

@@ -9,22 +9,22 @@ from typing import Generic, TypeVar
 
 from prism_ros.face.warping import Pose
 from prism_ros.images.frame import Frame
-from prism_ros.trace import LONGEST_LOOP_S
 
 T = TypeVar("T")
-_MOST_PICTURES = 1000
+_MOST_PICTURES = 2000
 
 
 class Repeats(Generic[T]):
     """Gives equal pictures equal results, by which the estimator knows that they are repeats."""
 
-    def __init__(self) -> None:
+    def __init__(self, memory_s: float) -> None:
+        self._memory_s = memory_s
         self._seen: OrderedDict[int, tuple[float, T]] = OrderedDict()  # the latest last
 
     def read(self, frame: Frame, pose: Pose, now_s: float, measure: Callable[[], T]) -> T:
         seen, key = self._seen, _fingerprint(frame, pose)
         while seen and (
-            now_s - next(iter(seen.values()))[0] > LONGEST_LOOP_S or len(seen) > _MOST_PICTURES
+            now_s - next(iter(seen.values()))[0] > self._memory_s or len(seen) > _MOST_PICTURES
         ):
             seen.popitem(last=False)
         result = seen.pop(key)[1] if key in seen else measure()

@@ -1,8 +1,10 @@
-"""The MeasureHeartRate action. It runs in the stream's own callbacks, and never waits in them."""
+"""The two actions. They run in the stream's own callbacks, and never wait in them."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
@@ -10,9 +12,9 @@ from rclpy.executors import Executor
 from rclpy.node import Node
 from rclpy.task import Future
 
-from prism_ros.action import MeasureHeartRate
+from prism_ros.action import MeasureHeartRate, MeasureVitalSigns
 from prism_ros.nodes.action.measurement import Backlog, Measurement, Outcome
-from prism_ros.nodes.output.messages import heart_rate_message
+from prism_ros.nodes.output.messages import breathing_message, heart_rate_message
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.trace import NS_PER_S, TraceFrame
 
@@ -23,6 +25,7 @@ DELIVERY_SPINS = 50
 
 @dataclass(eq=False)
 class _Goal:
+    action: Any  # its type
     handle: ServerGoalHandle
     measurement: Measurement
     backlog: Backlog
@@ -31,20 +34,17 @@ class _Goal:
 
 
 class MeasureServer:
-    def __init__(self, node: Node, config: PulseConfig, most_queued: int) -> None:
+    def __init__(self, node: Node, config: PulseConfig, most_queued: int, breathing: bool) -> None:
         self._node, self._config, self._most_queued = node, config, most_queued
         self._goals: list[_Goal] = []
         self._frame_id = ""
         self._delay_ns: int | None = None  # the latest frame's arrival less its stamp
         ActionServer(
-            node,
-            MeasureHeartRate,
-            "measure_heart_rate",
-            self._result,
-            goal_callback=self._on_request,
-            handle_accepted_callback=self._on_accepted,
-            cancel_callback=self._on_cancel,
+            node, MeasureHeartRate, "measure_heart_rate", **self._callbacks(MeasureHeartRate)
         )
+        if breathing:
+            callbacks = self._callbacks(MeasureVitalSigns)
+            ActionServer(node, MeasureVitalSigns, "measure_vital_signs", **callbacks)
 
     def configure(self, config: PulseConfig) -> None:
         self._config = config
@@ -69,10 +69,10 @@ class MeasureServer:
             step_s, goal.counted_ns = (now_ns - goal.counted_ns) / NS_PER_S, now_ns
             measurement = goal.measurement
             measurement.wait(step_s if 0 < step_s < CLOCK_JUMP_S else 0.0, paused)
-            feedback = MeasureHeartRate.Feedback(
+            feedback = goal.action.Feedback(
                 progress=float(measurement.progress),
                 elapsed_s=measurement.elapsed_s,
-                heart_rate=heart_rate_message(measurement.estimate, self._frame_id),
+                **self._rates(goal),
             )
             goal.handle.publish_feedback(feedback)
         self._settle()
@@ -87,6 +87,20 @@ class MeasureServer:
         for _ in range(DELIVERY_SPINS if self._goals else 0):
             executor.spin_once(timeout_sec=0.01)
 
+    def _callbacks(self, action: Any) -> dict[str, Any]:
+        return {
+            "execute_callback": self._result,
+            "goal_callback": self._on_request,
+            "handle_accepted_callback": partial(self._on_accepted, action),
+            "cancel_callback": self._on_cancel,
+        }
+
+    def _rates(self, goal: _Goal) -> dict[str, Any]:
+        rates = {"heart_rate": heart_rate_message(goal.measurement.estimate, self._frame_id)}
+        if goal.action is MeasureVitalSigns:
+            rates["breathing_rate"] = breathing_message(goal.measurement.breathing, self._frame_id)
+        return rates
+
     def _running(self) -> list[_Goal]:
         return [goal for goal in self._goals if goal.measurement.outcome is None]
 
@@ -100,18 +114,20 @@ class MeasureServer:
     def _goal_of(self, handle: ServerGoalHandle) -> _Goal | None:
         return next((goal for goal in self._goals if goal.handle is handle), None)
 
-    def _on_request(self, _: MeasureHeartRate.Goal) -> GoalResponse:
+    def _on_request(self, _: Any) -> GoalResponse:
         if len(self._running()) < MAX_GOALS:
             return GoalResponse.ACCEPT
         self._node.get_logger().warning(f"Rejected a goal: {MAX_GOALS} are running already")
         return GoalResponse.REJECT
 
-    def _on_accepted(self, handle: ServerGoalHandle) -> None:
-        wish = handle.request
-        measurement = Measurement(self._config, wish.face_id, wish.min_confidence, wish.timeout_s)
+    def _on_accepted(self, action: Any, handle: ServerGoalHandle) -> None:
+        wish, both = handle.request, action is MeasureVitalSigns
+        measurement = Measurement(
+            self._config, wish.face_id, wish.min_confidence, wish.timeout_s, both
+        )
         now_ns = self._node.get_clock().now().nanoseconds
         backlog = Backlog(now_ns, self._delay_ns, self._most_queued)
-        self._goals.append(_Goal(handle, measurement, backlog, now_ns))
+        self._goals.append(_Goal(action, handle, measurement, backlog, now_ns))
         self._settle()
         handle.execute()
 
@@ -121,7 +137,7 @@ class MeasureServer:
             self._settle()
         return CancelResponse.ACCEPT
 
-    async def _result(self, handle: ServerGoalHandle) -> MeasureHeartRate.Result:
+    async def _result(self, handle: ServerGoalHandle) -> Any:
         goal = self._goal_of(handle)
         assert goal is not None
         await goal.ended
@@ -134,8 +150,8 @@ class MeasureServer:
             handle.canceled()
         else:
             handle.abort()
-        return MeasureHeartRate.Result(
+        return goal.action.Result(
             outcome=int(measurement.outcome),
             message=measurement.message,
-            heart_rate=heart_rate_message(measurement.estimate, self._frame_id),
+            **self._rates(goal),
         )

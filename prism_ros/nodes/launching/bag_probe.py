@@ -22,7 +22,8 @@ CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 
 def describe(path: Path, wanted: str | None) -> dict[str, object]:
     """The fields of replay.Playable."""
-    topic = Bag(path, wanted).topic
+    bag = Bag(path, wanted)
+    topic = bag.topic
     files, counts = list_folder(path, []) if path.is_dir() else ([path], None)
     if not counts:  # rosbag2 opens a folder only by its metadata.yaml, which a crash never writes
         if len(files) > 1:
@@ -39,6 +40,7 @@ def describe(path: Path, wanted: str | None) -> dict[str, object]:
         "times_ns": times_ns,
         "stamps_agree": stamps_agree,
         "camera_infos": sorted(name for name, kind in counts if kind == CAMERA_INFO),
+        "chest_topic": bag.chest_topic[0] if bag.chest_topic else "",
     }
 
 

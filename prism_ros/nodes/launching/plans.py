@@ -66,13 +66,18 @@ def namespace_of(given: Arguments) -> str:
 def pipeline(given: Arguments) -> list[Program]:
     """The nodes in the order in which data flows, and then the recorder, if there is one."""
     clock = {"use_sim_time": truth(given, "use_sim_time")} if given["use_sim_time"] else {}
+    breathing = {"breathing": truth(given, "breathing")} if given["breathing"] else {}
     inputs = [("image", given["image_topic"])]
     if given["camera_info_topic"]:
         inputs.append(("camera_info", given["camera_info_topic"]))
     params_file, programs = _params_file(given["params_file"]), []
     for name, overrides in OVERRIDES.items():
         if given["nodes"] in ("both", name.removesuffix("_node")):
-            parameters = {**{key: given[key] for key in overrides if given[key]}, **clock}
+            parameters = {
+                **{key: given[key] for key in overrides if given[key]},
+                **clock,
+                **breathing,
+            }
             programs.append(Program(name, parameters, inputs * (name != "prism_node"), params_file))
     if given["record"].lower() not in ("", "false"):
         folder = check_folder(given["record"])
@@ -85,7 +90,9 @@ def demo(given: Arguments) -> tuple[list[Program], Program]:
     video = given["video"]
     live = video.isdigit() or video.startswith("/dev/") or "://" in video
     camera = Program("camera_node", remappings=[("image", given["image_topic"])])
-    camera.parameters = {name: number(given, name) for name in ("bpm", "seconds") if given[name]}
+    camera.parameters = {
+        name: number(given, name) for name in ("bpm", "breaths_per_min", "seconds") if given[name]
+    }
     if "://" in video:  # a URL may hold a password, and launch leaves parameters in a file
         camera.environment = {"PRISM_CAMERA_URL": video}
     elif video:

@@ -28,6 +28,7 @@ class Playable:
     times_ns: list[int]  # when each message was recorded
     stamps_agree: bool  # with those times
     camera_infos: list[str]
+    chest_topic: str = ""  # beside a topic of traces
 
 
 @dataclass(frozen=True)
@@ -76,17 +77,22 @@ def plan(given: Arguments, bag: Playable, folder: str) -> Replay:
         node.parameters |= {"reliability": "reliable", "queue_size": QUEUE_SIZES[node.name]}
 
     words = ["play", bag.path, "--start-paused", "--disable-keyboard-controls"]
-    words += ["--topics", bag.topic, *filter(None, [camera_info])]
+    inputs = {
+        bag.topic: "rgb_trace",
+        **({bag.chest_topic: "chest_trace"} if bag.chest_topic else {}),
+    }
+    words += ["--topics", *inputs, *filter(None, [camera_info])]
+    if traces:
+        namespace = namespace_of(given).rstrip("/")
+        words += ["--remap", *(f"{topic}:={namespace}/{name}" for topic, name in inputs.items())]
     options: dict[str, object] = {
         "--rate": rate,
         "--clock": CLOCK_HZ,
         # Else a camera that was recorded as best effort is played so too, and loses raw frames.
-        "--qos-profile-overrides-path": reliable_qos([bag.topic], QUEUE_SIZE),
+        "--qos-profile-overrides-path": reliable_qos(inputs, QUEUE_SIZE),
         "--read-ahead-queue-size": 100,  # the usual 1000 raw frames take gigabytes
         "--wait-for-all-acked": 10_000,  # ms
     }
-    if traces:
-        options["--remap"] = f"{bag.topic}:={namespace_of(given).rstrip('/')}/rgb_trace"
     task = {"times_ns": bag.times_ns, "topic": bag.topic, "nodes": [p.name for p in programs]}
     pacer = Program("replay_pacer", {"use_sim_time": False}, arguments=[written(task, folder)])
     return Replay(programs, pacer, bag_command(*words, options=options, folder=folder), note)

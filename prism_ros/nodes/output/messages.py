@@ -10,7 +10,8 @@ from builtin_interfaces.msg import Time
 from sensor_msgs.msg import Image
 from std_msgs.msg import Header
 
-from prism_ros.msg import FaceBox, HeartRate, PRISMParams, PulseWave
+from prism_ros.breathing.result import Breathing
+from prism_ros.msg import BreathingRate, BreathingWave, FaceBox, HeartRate, PRISMParams, PulseWave
 from prism_ros.pulse.result import Estimate, Parameters
 from prism_ros.recordings.trace_message import LATEST_STAMP_NS
 from prism_ros.trace import NS_PER_S, Box
@@ -69,8 +70,21 @@ def params_message(estimate: Estimate, parameters: Parameters, frame_id: str) ->
     )
 
 
-def wave_message(estimate: Estimate, frame_id: str) -> PulseWave:
-    return PulseWave(
+def breathing_message(estimate: Breathing, frame_id: str) -> BreathingRate:
+    return BreathingRate(
+        header=header(estimate.stamp_ns, frame_id),
+        face_id=estimate.face_id,
+        breaths_per_min=float(estimate.breaths_per_min),
+        raw_breaths_per_min=float(estimate.raw_breaths_per_min),
+        confidence=float(estimate.confidence),
+        status=int(estimate.status),
+        window_s=float(estimate.window_s),
+        box=_box(estimate.box),
+    )
+
+
+def wave_message(estimate: Estimate | Breathing, frame_id: str) -> PulseWave | BreathingWave:
+    return (BreathingWave if isinstance(estimate, Breathing) else PulseWave)(
         header=header(estimate.stamp_ns, frame_id),
         face_id=estimate.face_id,
         sample_rate_hz=float(estimate.wave_rate_hz),

@@ -139,9 +139,9 @@ def _position_message(stamped: Header, face_id: int, position: Position) -> Face
 
 
 def _markers(stamped: Header, face_id: int, position: Position, reading: Reading) -> list[Marker]:
-    """A ball at the head, and its rate or status above it in the picture."""
-    number, measured = face_id % IDS_PER_RUN, math.isfinite(reading.bpm)
-    words = f"{reading.bpm:.0f} bpm" if measured else reading.status_name.replace("_", " ").lower()
+    """A ball at the head, and its rates or statuses above it in the picture."""
+    number, measured = face_id % IDS_PER_RUN, reading.labels[0].ok
+    words = "\n".join(label.text for label in reading.labels)
     red, green, blue = (level / 255 for level in (OK if measured else NOT_OK))
 
     def marker(name: str, kind: int, size_m: float, up_m: float, text: str = "") -> Marker:

@@ -9,16 +9,17 @@ import numpy as np
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from prism_ros.face.overlay import Reading
-from prism_ros.msg import HeartRate, PulseWave
+from prism_ros.breathing.result import BreathingStatus
+from prism_ros.face.overlay import Label, Reading
+from prism_ros.msg import BreathingRate, HeartRate, PulseWave
 from prism_ros.nodes.input.inbox import Inbox, Source, parsed
 from prism_ros.nodes.output.messages import stamp_ns_of
+from prism_ros.offline.words import brief, is_ok
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S
 
 STALE_NS = 2 * NS_PER_S  # a rate must not stay on screen when prism_node is gone
 QUEUE_SIZE = 64
-_STATUS_NAMES = {int(status): status.name for status in Status}
 
 
 class Readings:
@@ -26,23 +27,32 @@ class Readings:
 
     def __init__(self, node: Node) -> None:
         self._rates = _Latest(node, Source("heart_rate", HeartRate))
+        self._breaths = _Latest(node, Source("breathing_rate", BreathingRate))
         self._waves = _Latest(node, Source("pulse_wave", PulseWave))
 
     def follow(self, pictures: bool, markers: bool, tracked: Collection[int]) -> None:
         self._rates.follow(pictures or markers, tracked)
+        self._breaths.follow(pictures or markers, tracked)
         self._waves.follow(pictures, tracked)
 
     def at(self, stamp_ns: int) -> dict[int, Reading]:
         """By face id, those that are fresh at a frame's time."""
-        waves = self._waves.at(stamp_ns)
-        return {
-            face_id: Reading(
-                rate.bpm if rate.status == HeartRate.OK else np.nan,
-                _STATUS_NAMES.get(rate.status, "?"),
-                np.asarray(waves[face_id].samples if face_id in waves else ()),
+        waves, breaths, readings = self._waves.at(stamp_ns), self._breaths.at(stamp_ns), {}
+        for face_id, rate in self._rates.at(stamp_ns).items():
+            labels = [_label(Status, rate.status, rate.bpm)]
+            if chest := breaths.get(face_id):
+                labels.append(_label(BreathingStatus, chest.status, chest.breaths_per_min))
+            readings[face_id] = Reading(
+                labels, np.asarray(waves[face_id].samples if face_id in waves else ())
             )
-            for face_id, rate in self._rates.at(stamp_ns).items()
-        }
+        return readings
+
+
+def _label(statuses: type[Status] | type[BreathingStatus], number: int, rate: float) -> Label:
+    """A status of a later release, or an OK with no rate, is shown as an unnamed doubt."""
+    known = number in set(map(int, statuses)) and (number != statuses.OK or np.isfinite(rate))
+    status = statuses(number) if known else statuses.LOW_QUALITY
+    return Label(brief(status, rate), is_ok(status))
 
 
 class _Latest:

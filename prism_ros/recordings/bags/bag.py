@@ -16,8 +16,9 @@ from prism_ros.images.limits import NoColourError
 from prism_ros.images.messages import CameraReader
 from prism_ros.recordings.bags.folder import list_folder
 from prism_ros.recordings.bags.storage import BagFile, Topic, open_bag_file
-from prism_ros.recordings.bags.topics import choose_topic, listed, unread_cameras
-from prism_ros.recordings.trace_message import RGB_TRACE, read_trace
+from prism_ros.recordings.bags.topics import chests_beside, choose_topic, listed, unread_cameras
+from prism_ros.recordings.chest_queue import LATEST_NS, ChestQueue
+from prism_ros.recordings.trace_message import RGB_TRACE, read_chests, read_trace
 from prism_ros.timeline import time_recording
 from prism_ros.trace import TraceFrame
 
@@ -38,6 +39,7 @@ class Bag:
         if self._damaged and not counts:
             raise InputError("is damaged or cut off before its first message; nothing can be read")
         self.topic = choose_topic(counts, topic, self._lacks_colour)
+        self.chest_topic = chests_beside(self.topic, counts)
         self._count = counts[self.topic]
         self._unread = "" if topic else unread_cameras(counts, beside=self.topic)
 
@@ -57,19 +59,31 @@ class Bag:
             for record_ns, data in file.messages(topic):
                 yield record_ns, data, file.is_ros1
 
+    def _with_chests(self, queue: ChestQueue) -> Iterator[tuple[int, bytes, bool]]:
+        """The topic's messages. Those of its chests are put into `queue` a little ahead of them."""
+        chests = self._messages(self.chest_topic) if self.chest_topic else iter(())
+        waiting = next(chests, None)
+        for message in self._messages(self.topic):
+            while waiting and waiting[0] <= message[0] + LATEST_NS:
+                with suppress(InputError):  # it is then one more gap in the chest's samples
+                    queue.add(*read_chests(*waiting[1:]))
+                waiting = next(chests, None)
+            yield message
+
     def _contents(self) -> Iterator[tuple[int, int, Frame | TraceFrame]]:
         """Header stamp, record time and content of each usable frame."""
         name, kind = self.topic
         camera = CameraReader(kind)
         seen, given, record_ns, cause, waited = 0, 0, 0, "", False
         contents: list[tuple[int, Frame | TraceFrame]]
-        for record_ns, data, ros1 in self._messages(self.topic):
+        chests = ChestQueue()
+        for record_ns, data, ros1 in self._with_chests(chests):
             seen += 1
             self.progress = min(seen / self._count, 1.0)
             try:
                 if kind == RGB_TRACE:
                     trace, _ = read_trace(data, ros1)
-                    contents = [(trace.stamp_ns, trace)]
+                    contents = [(trace.stamp_ns, chests.joined(trace))]
                 else:
                     contents = [(item.stamp_ns, item.frame) for item in camera.read(data, ros1)]
             except InputError as error:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from prism_ros.errors import InputError
 from prism_ros.images.topics import CAMERA_TYPES
 from prism_ros.recordings.bags.storage import Topic
-from prism_ros.recordings.trace_message import RGB_TRACE
+from prism_ros.recordings.trace_message import CHEST_TRACE, RGB_TRACE
 
 READABLE_TYPES = (*CAMERA_TYPES, RGB_TRACE)
 
@@ -50,6 +50,15 @@ def choose_topic(
         for name, kind in coloured or usable
     )
     raise InputError(f"{problem}; choose one with --topic: {choices}")
+
+
+def chests_beside(topic: Topic, topics: Collection[Topic]) -> Topic | None:
+    """The chest_trace that goes with an rgb_trace: that of its namespace, or the only one."""
+    chests = [other for other in topics if other[1] == CHEST_TRACE and topic[1] == RGB_TRACE]
+    if sum(other[1] == RGB_TRACE for other in topics) > 1:
+        folder = topic[0].rpartition("/")[0]
+        chests = [other for other in chests if other[0].rpartition("/")[0] == folder]
+    return chests[0] if len(chests) == 1 else None
 
 
 def unread_cameras(topics: Iterable[Topic], beside: Topic = ("", "")) -> str:

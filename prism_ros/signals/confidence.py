@@ -1,4 +1,4 @@
-"""The probability that a rate is less than 5 bpm off.
+"""The probability that a rate is right.
 
 There are a few distinct ways to be wrong. The odds of each are log-linear in a few features, and
 they add up, so that no amount of strength can make up for the wrong colour. This is a
@@ -9,9 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-
-from prism_ros.pulse.confidence_weights import WEIGHTS
-from prism_ros.pulse.features import Features
+from typing import NamedTuple
 
 MAX_CONFIDENCE = 0.99  # too few people were tested to claim more
 
@@ -19,11 +17,11 @@ MAX_CONFIDENCE = 0.99  # too few people were tested to claim more
 class Confidence:
     """Of one face's successive estimates."""
 
-    def __init__(self, weights: Mapping[str, Mapping[str, float]] = WEIGHTS) -> None:
+    def __init__(self, weights: Mapping[str, Mapping[str, float]]) -> None:
         self._weights = weights
         self._last_odds = 1.0
 
-    def update(self, features: Features) -> float:
+    def update(self, features: NamedTuple) -> float:
         """It falls at once but rises only halfway, so that no stray second is trusted."""
         values = {"bias": 1.0, **features._asdict()}
         risks = (

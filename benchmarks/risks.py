@@ -1,0 +1,120 @@
+"""Fitting the weights of a `Confidence` to rows of features.
+
+All risks are fitted together, by maximum likelihood of "right" against "wrong". A weight may only
+have the sign that physics gives it, so that no quirk of the people here can be learnt.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+from scipy.optimize import minimize
+
+from prism_ros.signals.confidence import Confidence
+
+Weights = dict[str, dict[str, float]]
+RIDGE = 2e-5
+
+
+@contextmanager
+def noting_features() -> Iterator[list[tuple[Any, float]]]:
+    """Notes each estimate's features and confidence. Its status then shows what else is amiss."""
+    seen, update = [], Confidence.update
+
+    def certain(confidence: Confidence, features: Any) -> float:
+        seen.append((features, update(confidence, features)))
+        return 1.0
+
+    with patch.object(Confidence, "update", certain):
+        yield seen
+
+
+def fit(
+    rows: np.ndarray,
+    wrong: np.ndarray,
+    shares: np.ndarray,
+    signs: dict[str, str],
+    known: Weights,
+    wrong_times: float,
+) -> Weights:
+    """`signs` lists each risk's features, with a minus before those that lower its odds.
+
+    Wrong guesses are rare, so they count `wrong_times`, and the fitted odds are divided by that.
+    """
+    shares = shares * np.where(wrong, wrong_times, 1)
+    terms = [
+        (risk, term.lstrip("-"), -1 if term[0] == "-" else 1)
+        for risk, listed in signs.items()
+        for term in ["bias", *listed.split()]
+    ]
+    ones = np.ones(len(rows))
+    values = np.array([ones if name == "bias" else sign * rows[name] for _, name, sign in terms])
+    membership = np.array([[risk == own for own, _, _ in terms] for risk in signs], float)
+    is_slope = np.array([name != "bias" for _, name, _ in terms])
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        risks = np.exp(np.clip((membership * weights) @ values, -50, 50))
+        odds, slopes = risks.sum(axis=0), weights * is_slope
+        value = shares @ (np.log1p(odds) - wrong * np.log(odds)) + RIDGE * slopes @ slopes
+        by_risk = risks * (shares * (1 / (1 + odds) - wrong / odds))
+        return value, (by_risk @ values.T * membership).sum(axis=0) + 2 * RIDGE * slopes
+
+    bounds = [(0 if slope else None, None) for slope in is_slope]
+    options = {"ftol": 1e-10, "gtol": 1e-7, "maxcor": 50}
+    # From a cold start, a risk with few examples can die out before its weights are learnt.
+    start = np.array(
+        [
+            sign * known.get(risk, {}).get(name, -4.0 * (name == "bias"))
+            for risk, name, sign in terms
+        ]
+    )
+    start[~is_slope] += np.log(wrong_times)
+    found = minimize(loss, start, jac=True, bounds=bounds, options=options).x
+    found[~is_slope] -= np.log(wrong_times)
+    weights: Weights = {risk: {} for risk in signs}
+    for (risk, name, sign), weight in zip(terms, found, strict=True):
+        weights[risk][name] = round(sign * float(weight), 2) + 0
+    return weights
+
+
+def predict(rows: np.ndarray, weights: Weights, kind: Any) -> np.ndarray:
+    """The confidence of each row under other weights; 0 where there is no guess.
+
+    `kind` is the class of the features.
+    """
+    stated, last_s = np.zeros(len(rows)), np.inf
+    guessed = np.flatnonzero(np.isfinite(rows[kind._fields[0]]))
+    table = rows[["t_s", *kind._fields]][guessed].tolist()
+    for number, (t_s, *features) in zip(guessed, table, strict=True):
+        if t_s < last_s:  # the next trial
+            confidence = Confidence(weights)
+        stated[number], last_s = confidence.update(kind(*features)), t_s
+    return stated
+
+
+def shares_of(rows: np.ndarray, by_kind: dict[str, float]) -> np.ndarray:
+    """Each row's share of the fit. A long condition counts more, but only by its root."""
+    shares = np.zeros(len(rows))
+    for kind, share in by_kind.items():
+        own = rows["kind"] == kind
+        conditions = rows["condition"][own]
+        _, which, counts = np.unique(conditions, return_inverse=True, return_counts=True)
+        shares[own] = share / np.sqrt(counts)[which] / np.sqrt(counts).sum()
+    return shares
+
+
+def write(weights: Weights, module: ModuleType, script: str) -> None:
+    name = Path(script).name
+    lines = "".join(f'    "{risk}": {json.dumps(terms)},\n' for risk, terms in weights.items())
+    Path(module.__file__).write_text(
+        f'"""The log odds of each way to be wrong. Written by benchmarks/{name}."""\n\n'
+        f"WEIGHTS = {{\n{lines}}}\n"
+    )
+    print(lines)

@@ -1,0 +1,6 @@
+# The chest's motion behind the BreathingRate with the same stamp and face_id.
+
+std_msgs/Header header  # the stamp is the window's end
+uint64 face_id
+float32 sample_rate_hz  # Hz
+float32[] samples       # about face widths, evenly spaced, oldest first; rises as the chest does

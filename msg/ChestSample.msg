@@ -1,0 +1,6 @@
+# The motion of one face's chest, and of what it is judged against. Regions are in reading order.
+
+uint64 face_id                # as in FaceSample
+RegionMotion[4] head          # 2 across and 2 down
+RegionMotion[8] chest         # 4 across and 2 down
+RegionMotion[2] surroundings  # on either side of the head

@@ -1,0 +1,4 @@
+# The chests in one camera frame, about ten times a second while a face is in view. No pixels.
+
+std_msgs/Header header  # the same as that of the frame's RGBTrace
+ChestSample[] chests

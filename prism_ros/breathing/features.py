@@ -1,0 +1,79 @@
+"""The facts about a count of breaths from which its confidence is computed."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from prism_ros.breathing.counting import Count
+from prism_ros.breathing.history import RATE_HZ, WINDOW_S
+from prism_ros.breathing.motion import Motion, Signal
+from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN
+from prism_ros.signals.logistic import logit
+
+FAINT = 0.005  # face widths from trough to peak, under a millimetre; quiet breaths are twice that
+HEARTBEAT_PER_MIN = 40.0  # a rhythm above this may be a slow heart's
+
+
+class Features(NamedTuple):
+    """Each is scaled so that it acts about linearly on log odds."""
+
+    explained: float  # log odds of the share of the signal that repeats with each breath
+    uneven: float  # log of the change from one interval to the next
+    uneven_depths: float  # the spread of the breaths' depths, in their logarithm
+    odd_intervals: float  # breaths that seem missed or added, in breaths a minute
+    borderline: float  # log of those that are barely deep enough, in breaths a minute
+    held: float  # how long a codec holds the chest still
+    rival: float  # how nearly a count that is not within the tolerance does as well
+    slower: float  # the same for one at about half the rate or less
+    agreeing: float  # the number of other bands whose count is within the tolerance
+    few: float  # falls with the number of breaths
+    fast: float  # log of how far the rate reaches into the heart's range
+    faint: float  # log of how far the breaths are below quiet ones
+    coherence: float  # log odds of the signal's share of the chest's motion
+    bursts: float  # the share of the window that was muted or unseen
+    with_head: float  # how nearly the head moves to the rhythm as the chest does
+    with_ground: float  # the same of the surroundings
+    removed: float  # log of how much more motion was taken out than is left
+    short: float  # log of how far the window is from full
+
+
+def describe(motion: Motion, signal: Signal, counts: list[Count]) -> Features:
+    best, *others = counts
+    rate, intervals = best.rate_per_min, np.diff(best.times)
+    departures = np.abs(np.log(intervals / np.sort(intervals)[len(intervals) // 2]))
+    apart = [c for c in others if abs(c.rate_per_min - rate) >= RIGHT_WITHIN_PER_MIN - 0.5]
+    slower = [count for count in apart if count.rate_per_min < 0.65 * rate]
+    with_head, with_ground = motion.rigidity(best.carrier)
+    return Features(
+        explained=logit(best.explained, 0.02),
+        uneven=math.log(best.unevenness + 0.03),
+        uneven_depths=float(np.log(best.depths).std()),
+        odd_intervals=float(np.clip(departures / 0.35 - 0.8, 0, 1).sum()) * rate / len(intervals),
+        borderline=math.log1p(best.borderline() * rate / len(intervals)),
+        held=5 * motion.held,
+        rival=_nearness(apart, best),
+        slower=_nearness(slower, best),
+        agreeing=len(others) - len(apart),
+        few=4 / math.sqrt(len(intervals)),
+        fast=3 * math.log(max(rate / HEARTBEAT_PER_MIN, 1)),
+        faint=math.log(max(FAINT / (depth(best) + FAINT / 100), 1)),
+        coherence=logit(signal.coherence, 0.02),
+        bursts=10 * (1 - float(signal.weights.mean())),
+        with_head=10 * max(with_head - 0.3, 0),
+        with_ground=10 * with_ground,
+        removed=math.log1p(signal.removed),
+        short=math.log(WINDOW_S * RATE_HZ / len(signal.wave)),
+    )
+
+
+def depth(count: Count) -> float:
+    """Of the latest breaths, or of most of them if that is less."""
+    depths = count.depths.tolist()
+    return min(sorted(depths)[len(depths) // 2], max(depths[-2:]))
+
+
+def _nearness(counts: list[Count], best: Count) -> float:
+    return max((3 * math.exp(count.merit - best.merit) for count in counts), default=0.0)
