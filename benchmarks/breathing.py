@@ -33,6 +33,7 @@ RISKS = {
 }
 SHARES = {BELT: 0.03, LABELLED: 0.15, LENT: 1.0, STILL: 1.5}  # of the fit
 WRONG_TIMES = 3.0
+EARLY_TIMES = 3.0  # more again before the window is full, as the action returns the first OK
 ROW = np.dtype(
     [
         *((name, "U40") for name in ("kind", "condition", "person")),
@@ -80,6 +81,7 @@ def is_right(rows: np.ndarray) -> np.ndarray:
 def fit(rows: np.ndarray) -> risks.Weights:
     rows = rows[rows["may_answer"] & ~np.isnan(rows["truth"])]
     shares, known = risks.shares_of(rows, SHARES), confidence_weights.WEIGHTS
+    shares[~is_right(rows) & (rows["t_s"] < WINDOW_S)] *= EARLY_TIMES
     return risks.fit(rows, ~is_right(rows), shares, RISKS, known, WRONG_TIMES)
 
 

@@ -14,7 +14,6 @@ from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN
 from prism_ros.signals.logistic import logit
 
 FAINT = 0.005  # face widths from trough to peak, under a millimetre; quiet breaths are twice that
-HEARTBEAT_PER_MIN = 40.0  # a rhythm above this may be a slow heart's
 
 
 class Features(NamedTuple):
@@ -30,7 +29,7 @@ class Features(NamedTuple):
     slower: float  # the same for one at about half the rate or less
     agreeing: float  # the number of other bands whose count is within the tolerance
     few: float  # falls with the number of breaths
-    fast: float  # log of how far the rate reaches into the heart's range
+    fast: float  # log of the rate: quick breaths are more easily lost, and a heartbeat is quick too
     faint: float  # log of how far the breaths are below quiet ones
     coherence: float  # log odds of the signal's share of the chest's motion
     bursts: float  # the share of the window that was muted or unseen
@@ -58,7 +57,7 @@ def describe(motion: Motion, signal: Signal, counts: list[Count]) -> Features:
         slower=_nearness(slower, best),
         agreeing=len(others) - len(apart),
         few=4 / math.sqrt(len(intervals)),
-        fast=3 * math.log(max(rate / HEARTBEAT_PER_MIN, 1)),
+        fast=math.log(rate / 20),
         faint=math.log(max(FAINT / (depth(best) + FAINT / 100), 1)),
         coherence=logit(signal.coherence, 0.02),
         bursts=10 * (1 - float(signal.weights.mean())),
