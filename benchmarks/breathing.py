@@ -23,13 +23,13 @@ from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN, BreathingStatus
 from prism_ros.evaluation.metrics import CONFIDENCE_EDGES
 from prism_ros.trace import NS_PER_S
 
-FITTED_SEEDS, UNSEEN_SEED = (0, 1), 9
+FITTED_SEEDS, UNSEEN_SEED = (0, 1, 9), 8
 # For each way to be wrong, the features that raise its odds or, with a minus, lower them.
 RISKS = {
     "noise": "-explained uneven uneven_depths few faint -coherence -agreeing short",
     "miscount": "odd_intervals borderline held rival fast uneven_depths bursts -agreeing short",
     "ripple": "slower fast faint -explained",
-    "motion": "with_head with_ground removed faint",
+    "motion": "with_head with_ground removed faint short explained",
 }
 SHARES = {BELT: 0.03, LABELLED: 0.15, LENT: 1.0, STILL: 1.5}  # of the fit
 WRONG_TIMES = 3.0

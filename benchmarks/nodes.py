@@ -34,7 +34,7 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
 from support.ros_graph import Graph, values
 
 FPS = 30
-WARM_UP_S = 10  # until the estimator has a whole window to work on
+WARM_UP_S = 10  # until the pulse has a whole window to work on
 KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 PUBLIC_CALLS_ONLY = """
 import os
@@ -110,10 +110,12 @@ def play(graph, camera, frames, seconds, processes):
     return [1e3 * spent / (seconds * FPS) for spent in spent_s], sent_s
 
 
-def start_timed(graph, name, public):
+def start_timed(graph, name, options):
     start_s = time.monotonic()
     command = [sys.executable, "-c", PUBLIC_CALLS_ONLY.format(name)]
-    process = graph.run(command) if public else graph.start(name)
+    process = (
+        graph.run(command) if options.public else graph.start(name, breathing=options.breathing)
+    )
     graph.wait_for(lambda: LISTENING in process.output)
     return process, time.monotonic() - start_s
 
@@ -131,8 +133,8 @@ def measure(graph, options):
     graph.node.create_subscription(
         HeartRate, "heart_rate", lambda rate: rates.append((time.monotonic(), rate)), 100
     )
-    prism, prism_start_s = start_timed(graph, "prism_node", options.public)
-    face, face_start_s = start_timed(graph, "face_roi_node", options.public)
+    prism, prism_start_s = start_timed(graph, "prism_node", options)
+    face, face_start_s = start_timed(graph, "face_roi_node", options)
     idle = graph.run([sys.executable, "-c", IDLE_SUBSCRIBER])
     tuned = graph.run([sys.executable, "-c", IDLE_SUBSCRIBER], **KEEP_FREED_MEMORY)
     camera = graph.publisher(Image, "image", depth=FPS)
@@ -188,6 +190,7 @@ def main():
     parser.add_argument("--seconds", type=int, default=15, help="measured, after the warm-up")
     parser.add_argument("--plain", action="store_true", help="without the profile for large images")
     parser.add_argument("--public", action="store_true", help="on rclpy's public calls alone")
+    parser.add_argument("--no-breathing", dest="breathing", action="store_false")
     options = parser.parse_args()
     if len(options.size) != 2:
         parser.error("the size is a width and a height")

@@ -41,14 +41,14 @@ def parse_arguments() -> tuple[CameraConfig, bool]:
     parser.add_argument("--bpm", type=float, default=72.0, help="the simulated rate (default: 72)")
     breathing = "the simulated breathing rate (default: 15)"
     parser.add_argument("--breaths-per-min", type=float, default=15.0, help=breathing)
-    length = "how long; 0 for no limit (default: 25, but no limit for a webcam or a stream)"
+    length = "how long; 0 for no limit (default: 40, but no limit for a webcam or a stream)"
     parser.add_argument("--seconds", type=float, help=length)
     parser.add_argument("--view", action="store_true", help="show it all on a local web page")
     args, unknown = parser.parse_known_args()
     if unknown:
         parser.error("unrecognized arguments: " + " ".join(map(redacted, unknown)))
     if args.seconds is None:
-        args.seconds = 0.0 if is_live(args.source) else 25.0
+        args.seconds = 0.0 if is_live(args.source) else 40.0
     try:
         person = {"bpm": args.bpm, "breaths_per_min": args.breaths_per_min}
         return CameraConfig(video=args.source, seconds=args.seconds, **person), args.view

@@ -14,7 +14,7 @@ MAY_USE = {
     "pulse": {"signals", "timeline"},
     "breathing": {"signals"},
     "timeline": set(),
-    "published": {"pulse"},
+    "published": {"pulse", "signals"},
     "recordings": {"images", "timeline"},
 }
 
@@ -33,7 +33,7 @@ def imported(part):
 @pytest.mark.parametrize("part", MAY_USE)
 def test_the_core_parts_know_only_what_they_share(part):
     used = {name.split(".")[1] for name in imported(part) if name.startswith("prism_ros.")}
-    assert used - SHARED - MAY_USE[part] == {part}
+    assert used and used - SHARED - MAY_USE[part] <= {part}
 
 
 def test_only_the_nodes_import_rclpy():

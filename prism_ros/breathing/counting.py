@@ -53,10 +53,13 @@ def count_breaths(wave: np.ndarray) -> list[Count]:
 
 
 def _count(band: np.ndarray, whole: np.ndarray) -> Count | None:
-    rises = _rises(band, LEAST_SWING * _usual_range(band))
+    least, upright = LEAST_SWING * _usual_range(band), band
+    if len(rises := _rises(band, least)) < 3:
+        upright = -band  # three whole falls of the slowest breathing fit where three rises do not
+        rises = _rises(upright, least)
     if len(rises) < 3:
         return None
-    levels = band.tolist()
+    levels = upright.tolist()
     times = np.array([_halfway(levels, trough, peak) for trough, peak in rises])
     depths = np.array([levels[peak] - levels[trough] for trough, peak in rises])
     intervals = times[1:] - times[:-1]

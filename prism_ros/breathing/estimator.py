@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 from prism_ros.breathing.confidence_weights import WEIGHTS
 from prism_ros.breathing.counting import Count, count_breaths
-from prism_ros.breathing.features import FAINT, Features, depth, describe
+from prism_ros.breathing.features import FAINT, Features, depth, describe, is_ambiguous
 from prism_ros.breathing.history import RATE_HZ, WINDOW_S, History, Window
 from prism_ros.breathing.motion import Motion, Signal
 from prism_ros.breathing.result import Breathing, BreathingStatus
@@ -16,9 +17,11 @@ from prism_ros.trace import NO_BOX, FaceSample, TraceFrame
 RANGE_PER_MIN = (5.0, 63.0)  # 6 to 60, and room for noise
 LEAST_WINDOW_S = 8.0
 LEAST_EARLY_BREATHS = 5  # before the window is full
-LEAST_SEEN = 0.75  # of a window
+MOST_UNSEEN = 0.6  # of one breath; gaps that add up to more may have hidden one
 LEAST_IN_VIEW = 1.0  # of the chest's eight regions
-LEAST_DEPTH = FAINT / 4  # about what a heartbeat shakes the body by
+LEAST_DEPTH = FAINT / 4
+# A slow heart shakes the chest at the rate of fast breathing, by up to half a millimetre.
+HEART_PER_MIN, HEART_DEPTH = 40.0, 0.75 * FAINT
 CLEAR = -0.7  # the merit of a count that steadying would hardly improve
 RIGID = 0.7  # a rhythm that the head shares so nearly is the camera's or the whole body's
 
@@ -28,6 +31,11 @@ class _Reading:
     count: Count
     features: Features
     rigid: bool
+    ambiguous: bool
+
+    @property
+    def merit(self) -> float:
+        return -math.inf if self.rigid else self.count.merit
 
 
 class ChestEstimator:
@@ -65,16 +73,18 @@ class ChestEstimator:
 
         # Count the breaths in the chest's motion, steadied if the camera or the body moves too.
         reading = _read(motion, motion.as_seen())
-        if reading is None or reading.rigid or reading.count.merit < CLEAR:
+        if reading is None or reading.merit < CLEAR:
             readings = filter(None, [reading, _read(motion, motion.steadied())])
-            reading = max(readings, key=lambda r: r.count.merit - 9 * r.rigid, default=None)
+            reading = max(readings, key=lambda one: one.merit, default=None)
         if reading is None:
             self._confidence = Confidence(WEIGHTS)
             return replace(blank, status=self._cause(window, None))
 
         # Decide whether to stand by the rate.
         probability = self._confidence.update(reading.features)
-        ok = probability >= min_confidence and _can_answer(window, reading)
+        if reading.rigid or _has_faded(window, reading.count):
+            probability = 0.0  # whatever was counted, it is not this chest's present breathing
+        ok = probability >= max(min_confidence, 0.5) and _can_answer(window, reading)
         self._answered |= ok
         return replace(
             blank,
@@ -103,37 +113,41 @@ def _obstacle(motion: Motion) -> BreathingStatus | None:
 def _read(motion: Motion, signal: Signal | None) -> _Reading | None:
     if signal is None or not (counts := count_breaths(signal.wave)):
         return None
-    features = describe(motion, signal, counts)
-    return _Reading(
-        counts[0], features, max(features.with_head / 10 + 0.3, features.with_ground / 10) > RIGID
-    )
+    shared = motion.rigidity(counts[0].carrier)
+    features = describe(signal, counts, shared, motion.held)
+    return _Reading(counts[0], features, max(shared) > RIGID, is_ambiguous(counts))
 
 
 def _is_full(window: Window) -> bool:
     return window.length_s > WINDOW_S - 0.5  # a face may first be seen a few frames late
 
 
+def _has_gaps(window: Window, count: Count) -> bool:
+    return bool((~window.seen).sum() / RATE_HZ > MOST_UNSEEN * 60 / count.rate_per_min)
+
+
 def _has_faded(window: Window, count: Count) -> bool:
     """Whether the breaths are too shallow to tell, or the next one is overdue."""
     period_s = 60 / count.rate_per_min
     since_s = window.length_s - count.times[-1] / RATE_HZ
-    return depth(count) < LEAST_DEPTH or since_s > 1.2 * period_s + 3
+    least = HEART_DEPTH if count.rate_per_min > HEART_PER_MIN else LEAST_DEPTH
+    return depth(count) < least or since_s > 1.2 * period_s + 3
 
 
 def _can_answer(window: Window, reading: _Reading) -> bool:
     count = reading.count
     in_range = RANGE_PER_MIN[0] <= count.rate_per_min <= RANGE_PER_MIN[1]
     enough = _is_full(window) or len(count.times) >= LEAST_EARLY_BREATHS
-    seen = window.seen.mean() >= LEAST_SEEN
-    return in_range and enough and seen and not reading.rigid and not _has_faded(window, count)
+    seen = not _has_gaps(window, count)
+    return in_range and enough and seen and not reading.ambiguous
 
 
 def _measured_cause(window: Window, reading: _Reading | None) -> BreathingStatus:
     """The measured cause of a doubt, or LOW_QUALITY if none was measured."""
-    if window.seen.mean() < LEAST_SEEN:
-        return BreathingStatus.LOW_FRAME_RATE
     if reading is None:
         return BreathingStatus.TOO_FAINT
+    if _has_gaps(window, reading.count):
+        return BreathingStatus.LOW_FRAME_RATE
     features = reading.features
     if (reading.rigid and not features.faint) or features.removed > 1 or features.bursts > 1:
         return BreathingStatus.MOTION

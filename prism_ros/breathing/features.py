@@ -9,11 +9,12 @@ import numpy as np
 
 from prism_ros.breathing.counting import Count
 from prism_ros.breathing.history import RATE_HZ, WINDOW_S
-from prism_ros.breathing.motion import Motion, Signal
+from prism_ros.breathing.motion import Signal
 from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN
 from prism_ros.signals.logistic import logit
 
 FAINT = 0.005  # face widths from trough to peak, under a millimetre; quiet breaths are twice that
+APART_PER_MIN = RIGHT_WITHIN_PER_MIN - 0.5  # two counts that differ so much disagree
 
 
 class Features(NamedTuple):
@@ -39,20 +40,23 @@ class Features(NamedTuple):
     short: float  # log of how far the window is from full
 
 
-def describe(motion: Motion, signal: Signal, counts: list[Count]) -> Features:
+def describe(
+    signal: Signal, counts: list[Count], shared: tuple[float, float], held: float
+) -> Features:
+    """`shared` and `held` are a `Motion`'s rigidity at the best count, and its `held`."""
     best, *others = counts
     rate, intervals = best.rate_per_min, np.diff(best.times)
     departures = np.abs(np.log(intervals / np.sort(intervals)[len(intervals) // 2]))
-    apart = [c for c in others if abs(c.rate_per_min - rate) >= RIGHT_WITHIN_PER_MIN - 0.5]
+    apart = [c for c in others if abs(c.rate_per_min - rate) >= APART_PER_MIN]
     slower = [count for count in apart if count.rate_per_min < 0.65 * rate]
-    with_head, with_ground = motion.rigidity(best.carrier)
+    with_head, with_ground = shared
     return Features(
         explained=logit(best.explained, 0.02),
         uneven=math.log(best.unevenness + 0.03),
         uneven_depths=float(np.log(best.depths).std()),
         odd_intervals=float(np.clip(departures / 0.35 - 0.8, 0, 1).sum()) * rate / len(intervals),
         borderline=math.log1p(best.borderline() * rate / len(intervals)),
-        held=5 * motion.held,
+        held=5 * held,
         rival=_nearness(apart, best),
         slower=_nearness(slower, best),
         agreeing=len(others) - len(apart),
@@ -65,6 +69,15 @@ def describe(motion: Motion, signal: Signal, counts: list[Count]) -> Features:
         with_ground=10 * with_ground,
         removed=math.log1p(signal.removed),
         short=math.log(WINDOW_S * RATE_HZ / len(signal.wave)),
+    )
+
+
+def is_ambiguous(counts: list[Count]) -> bool:
+    """Whether a higher count does half as well as the best: a narrow band loses quick breaths."""
+    best = counts[0]
+    least_per_min = best.rate_per_min + APART_PER_MIN
+    return any(
+        c.rate_per_min >= least_per_min and c.merit > best.merit - math.log(2) for c in counts
     )
 
 

@@ -17,6 +17,7 @@ TEXTURED = 300.0  # the texture at which a region counts half: about that of cre
 SIDEWAYS = 0.6  # the weight of motion across the body, which sways that way more than it breathes
 BURST = 1.5  # times the speed that a fifth of the window exceeds; no breath is so much faster
 SHARED = 0.5  # of the chest's motion; if head and ground explain more, it is worth taking out
+DILUTED = 0.5  # the least share of a rigid motion that the chest's regions show
 MAIN = 0.05  # of the power of their strongest motion
 
 
@@ -102,6 +103,9 @@ class Motion:
             moved = rigid[CHEST, :, :free].reshape(-1, free) @ np.linalg.solve(
                 normal, model.T @ sizes[part].ravel()
             )
+            # A still wall dilutes the shoulders' motion, so the head's may be the larger.
+            gain = np.vdot(moved, chest).real / (np.vdot(moved, moved).real + 1e-30)
+            moved *= min(max(gain, DILUTED), 1)
             apart = np.linalg.norm(chest - moved) / (np.linalg.norm(chest) + 1e-18)
             shares.append(max(1 - float(apart), 0))
         return max(shares[:2]), shares[2]

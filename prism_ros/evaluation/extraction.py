@@ -87,7 +87,8 @@ def _key(source: Source, config: FaceConfig, topic: str | None) -> str:
         digest.update(repr((os.path.realpath(path), status.st_size, status.st_mtime_ns)).encode())
     package = Path(prism_ros.__file__).parent
     for part in _MADE_BY:
-        for module in sorted([*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")]):
+        modules = [*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")]
+        for module in sorted(filter(Path.is_file, modules)):  # an upgrade may leave dead links
             digest.update(module.read_bytes())
     return digest.hexdigest()[:32]
 

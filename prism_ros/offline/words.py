@@ -52,7 +52,7 @@ _WORDS = {
     "COMPRESSED": Words("video too compressed", "compress less, or space the key frames out"),
     "IRREGULAR": Words("uneven beats", "check the pulse by hand; this is not a diagnosis"),
     "UNEVEN_STAMPS": Words(
-        "uneven time stamps", "stamp the frames at the camera, or lighten a link that stalls"
+        "stamps are uneven", "stamp the frames at the camera, or lighten a link that stalls"
     ),
     "CHEST_NOT_IN_VIEW": Words(
         "chest not in view", "show the shoulders and chest, clear of people and plain covers"

@@ -126,7 +126,7 @@ def _course(points: Sequence[Point], min_confidence: float) -> str:
         f"The {words.sign_of(points[0].status).name} over time, with its confidence and status."
     )
     return (
-        _figure(plots.course(points, min_confidence), caption)
+        _figure(plots.course(points, min_confidence), caption, "plot course")
         + f"<table><tr><th>Estimates</th><th>Status</th><th>What to do</th></tr>{rows}</table>"
     )
 
@@ -147,8 +147,8 @@ def _columns(parts: Iterable[str]) -> str:
     return f'<div class="columns">{"".join(f"<div>{part}</div>" for part in parts)}</div>'
 
 
-def _figure(png: bytes, caption: str) -> str:
-    image = _image("plot", "png", png, caption)
+def _figure(png: bytes, caption: str, role: str = "plot") -> str:
+    image = _image(role, "png", png, caption)
     return f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>"
 
 

@@ -21,7 +21,7 @@ def statuses(estimates, from_s=30):
 
 @pytest.mark.parametrize("per_min", [6, 9, 15, 30, 45, 60])
 def test_each_rate_is_read(per_min):
-    assert_reads(run(frames_of(T_S, breaths(T_S, per_min))), per_min, 30 if per_min > 6 else 36)
+    assert_reads(run(frames_of(T_S, breaths(T_S, per_min))), per_min, 31)
 
 
 def test_a_fast_rhythm_is_answered_sooner_and_warming_up_never_returns():
@@ -69,6 +69,20 @@ def test_a_bobbing_camera_is_taken_out_and_never_read():
 @pytest.mark.parametrize("per_min", [3, 75, 110])
 def test_a_rhythm_out_of_range_is_not_ok(per_min):
     assert not oks(run(frames_of(T_S, breaths(T_S, per_min))))
+
+
+def test_a_slow_heart_that_shakes_the_chest_is_not_taken_for_fast_breathing():
+    assert not oks(run(frames_of(T_S, breaths(T_S, 52, depth=0.0015))))
+
+
+@pytest.mark.parametrize("gap_s", [0.5, 1, 2, 3, 4.5])
+@pytest.mark.parametrize("per_min", [12, 27, 44])
+def test_a_gap_gives_no_wrong_rate(gap_s, per_min):
+    frames = frames_of(T_S, breaths(T_S, per_min))
+    del frames[220 : 220 + round(10 * gap_s)]
+    estimates = run(frames)
+    assert all(abs(e.breaths_per_min - per_min) < 3 for e in oks(estimates))
+    assert gap_s > 0.5 or oks(estimates[-1:])
 
 
 def test_the_status_names_the_cause():

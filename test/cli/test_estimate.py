@@ -11,6 +11,7 @@ from support.videos import write_video
 from prism_ros import api
 from prism_ros.cli import output
 from prism_ros.cli.main import build_parser, main
+from prism_ros.offline import words
 
 
 @pytest.fixture
@@ -44,7 +45,9 @@ def test_a_video_gives_a_summary_and_a_csv_file(tmp_path):
     video = write_video(tmp_path / "face.mp4", clip())
     run = prism_estimate(video, "--csv", tmp_path / "out.csv")
     assert (run.status, run.err) == (0, "")
-    assert float(re.search(r"face 1: (\S+) bpm", run.out)[1]) == pytest.approx(CLIP_BPM, abs=2)
+    assert float(re.search(r"face 1: heart rate (\S+) bpm", run.out)[1]) == pytest.approx(
+        CLIP_BPM, abs=2
+    )
     assert "Not a medical device" in run.out
     assert len((tmp_path / "out.csv").read_text().splitlines()) == 1 + 12
 
@@ -60,9 +63,9 @@ def test_the_summary_never_shows_a_guess_that_is_not_ok():
     guesses = [("WARMING_UP", 141)] * 9 + [("MOTION", 142)] * 3
     faces = estimates(*guesses) + estimates(("OK", 66), *guesses, face_id=7_000_002)
     summary = output.summary_text("clip", api.Result(faces, 13, 390, ()), "prism")
-    assert "face 1: no reliable heart rate\n    there is too much motion" in summary
-    assert "face 2: 66.0 bpm" in summary
-    assert "since then: motion" in summary
+    assert "face 1: heart rate unknown\n    too much motion" in summary
+    assert "face 2: heart rate 66 bpm, 12 s before the end" in summary
+    assert "since then: too much motion" in summary
     assert not re.search("14[12]", summary)
 
 
@@ -72,9 +75,26 @@ def test_faces_of_two_runs_of_a_node_keep_different_names():
     assert re.findall(r"face (\d+)", summary) == ["3000001", "8000001"]
 
 
+def test_the_summary_leads_with_the_latest_rate_and_gives_the_trend():
+    climb = estimates(*[("OK", 90)] * 20, *[("LOW_QUALITY", 99)] * 5, *[("OK", 118)] * 12)
+    lines = output.summary_text("clip", api.Result(climb, 37, 1110, ()), "prism").splitlines()
+    assert lines[1:3] == ["  face 1: heart rate 118 bpm, at the end", "    range 90 to 118 bpm"]
+    assert lines[3].startswith("    rising: about 90 at first and 118 at last")
+
+
+@pytest.mark.parametrize("status", [*api.Status, *api.BreathingStatus], ids=repr)
+def test_no_words_can_be_skimmed_as_no_pulse_or_no_breathing(status):
+    texts = words.NOTICE, words.brief(status, 70), words.in_full(status, 70, 0.5)
+    assert not re.search(
+        r"\b(no|not|absent|faint|weak|lost)\b(?! a | in view)", " ".join(texts).lower()
+    )
+
+
 def test_the_summary_calls_the_papers_rates_unchecked(trace):
     summary = prism_estimate(trace, "--method", "paper").out
-    assert re.search(r"face 1: no checked heart rate\n +unchecked guesses: 9[67]\.\d bpm", summary)
+    assert re.search(
+        r"face 1: heart rate unknown\n +unchecked guesses: median 9[67]\.\d bpm", summary
+    )
 
 
 def test_every_setting_is_an_option_with_the_same_default():

@@ -56,7 +56,7 @@ def test_a_wheel_built_from_the_source_archive_runs_elsewhere(tmp_path):
         cwd=tmp_path,
         env={**os.environ, "PYTHONPATH": str(site)},
     )
-    assert b"face 1: 8" in printed
+    assert b"face 1: heart rate 8" in printed
     assert version_in(site) == package.version == RELEASE
     assert any(need.startswith("rosbags") for need in package.requires)
 

@@ -12,7 +12,9 @@ from support.videos import write_video
 
 from prism_ros import api
 from prism_ros.face.finding.yunet import YuNetDetector
+from prism_ros.offline.analysis import Analysis
 from prism_ros.report import page
+from prism_ros.version import version
 
 MARKUP = "<script>alert(1)<&\"'>"
 
@@ -50,9 +52,17 @@ def report(tmp_path_factory):
 def test_the_page_is_self_contained_and_shows_no_face_unasked(report):
     found = Page(report.read_text(encoding="utf-8"))
     links = [v for _, tag in found.tags for k, v in tag.items() if k in ("src", "href")]
-    assert [link[:15] for link in links] == ["data:image/png;"] * 2
+    assert {link[:15] for link in links} == {"data:image/png;"}
     assert "url(" not in found.text
-    for fact in ("face 1: 8", "no reliable heart rate", "too short", "Not a medical device"):
+    for fact in (
+        "heart rate 8",
+        "heart rate unknown",
+        f"prism {version()}",
+        "min_confidence 0.9",
+        "keep the camera",
+        "too short",
+        "Not a medical device",
+    ):
         assert fact in found.text
 
 
@@ -75,7 +85,7 @@ def test_only_ok_rates_are_drawn_in_green(report):
     def green_pixels(image):
         return np.all(image == (0x4B, 0x7A, 0x0B), axis=2).sum()
 
-    measured, too_short = Page(report.read_text(encoding="utf-8")).images("plots")
+    measured, *_, too_short = Page(report.read_text(encoding="utf-8")).images("plot course")
     assert green_pixels(too_short) < 60 < 500 < green_pixels(measured)  # the legend has one dot
 
 
@@ -89,8 +99,8 @@ def test_a_thumbnail_shows_the_face_on_request(tmp_path):
 def test_a_crowd_is_listed_in_full_but_plotted_in_part(monkeypatch):
     monkeypatch.setattr(page, "MAX_PLOTTED_FACES", 1)
     lost = tuple(api.TimedEstimate(0, i, api.Status.FACE_LOST, t_s=1) for i in range(3))
-    found = Page(page.section("crowd", api.Result(lost, 1, 30, ()), "prism", {}))
-    assert (found.text.count("no reliable heart rate"), len(found.images("plots"))) == (3, 1)
+    found = Page(page.section("crowd", api.Result(lost, 1, 30, ()), Analysis(), {}))
+    assert (found.text.count("heart rate unknown"), len(found.images("plot course"))) == (3, 1)
 
 
 def test_a_real_browser_draws_the_plots(report, tmp_path):

@@ -13,7 +13,7 @@ from support.videos import write_video
 
 from prism_ros import api
 from prism_ros.cli.main import main
-from prism_ros.cli.output import CSV_COLUMNS
+from prism_ros.cli.output import BREATHING_COLUMNS, CSV_COLUMNS
 from prism_ros.live import measuring
 from prism_ros.live.measuring import Measurement
 from prism_ros.live.sources import Captured, Source
@@ -41,7 +41,7 @@ def until_lost(source, monkeypatch):
     monkeypatch.setattr(measuring, "SILENT_S", 0.0)
     warnings = []
     measurement = Measurement(api.FaceConfig(), api.PulseConfig())
-    estimates = list(measurement.run(source, "auto", warnings.append))
+    estimates = [pulse for pulse, _ in measurement.run(source, "auto", warnings.append)]
     assert estimates[-1].status is api.Status.FACE_LOST
     return estimates, warnings
 
@@ -63,13 +63,14 @@ def test_a_video_is_printed_written_and_shown(tmp_path):
     with subprocess.Popen(command, env=ENVIRONMENT, **pipes) as process:
         url = process.stderr.readline().split()[-1] + "state"
         fetch = build_opener(ProxyHandler({})).open
-        wait_for(lambda: (state := json.load(fetch(url)))["picture"] and state["faces"])
+        wait_for(lambda: (state := json.load(fetch(url)))["picture"] and state["rates"])
         out, err = process.communicate(timeout=120)
     assert process.returncode == 0, err
     rows = list(csv.DictReader((tmp_path / "rates.csv").read_text().splitlines()))
-    assert tuple(rows[0]) == CSV_COLUMNS and len(rows) == out.count("\n")
+    assert tuple(rows[0]) == CSV_COLUMNS + BREATHING_COLUMNS and len(rows) == out.count("\n")
     bpms = [float(row["bpm"]) for row in rows if row["bpm"]]
     assert bpms == pytest.approx([CLIP_BPM] * out.count(" bpm"), abs=3) and bpms
+    assert rows[-1]["breathing_status"] == "warming_up" and "breathing rate unknown" in out
 
 
 def test_ctrl_c_ends_a_stream_quietly_and_leaves_an_earlier_csv(tmp_path):

@@ -13,7 +13,9 @@ from prism_ros.nodes.launching.bag_folders import free_folder
 DEFAULTS = Path(__file__).parents[2] / "config" / "prism.yaml"
 EMPTY = "camera_info_topic namespace record use_sim_time transport detector weights device method"
 GIVEN = {
-    **dict.fromkeys([*EMPTY.split(), "clock", "video", "bpm", "seconds"], ""),
+    **dict.fromkeys(
+        [*EMPTY.split(), "clock", "video", "bpm", "seconds", "breathing", "breaths_per_min"], ""
+    ),
     "image_topic": "cam",
     "params_file": str(DEFAULTS),
     "nodes": "both",
@@ -31,6 +33,12 @@ def test_an_argument_that_is_not_given_sets_no_parameter():
     face, prism = pipeline().values()
     assert face == plans.Program("face_roi_node", {}, [("image", "cam")], DEFAULTS)
     assert prism == plans.Program("prism_node", params_file=DEFAULTS)
+
+
+def test_breathing_is_turned_off_in_both_nodes():
+    assert [p.parameters for p in pipeline(breathing="false").values()] == [
+        {"breathing": False}
+    ] * 2
 
 
 def test_arguments_reach_the_nodes_that_they_are_for(tmp_path):
@@ -120,5 +128,7 @@ def test_a_replay_of_traces_needs_one_node_and_doubtful_stamps_need_real_time(pl
     found = planned(traces, namespace="a")
     assert [node.name for node in found.nodes] == ["prism_node"]
     assert "/old:=/a/rgb_trace" in found.player and "--rate 1.0" in " ".join(found.player)
+    with_chests = " ".join(planned(replace(traces, chest_topic="/c"), namespace="a").player)
+    assert "--topics /old /c " in with_chests and "/c:=/a/chest_trace" in with_chests
     with pytest.raises(InputError, match="rate must be above 0"):
         planned(BAG, rate="0")

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pytest
 from support import bags
-from support.bags import image_message, image_records, trace_message, write_bag
+from support.bags import chest_message, image_message, image_records, trace_message, write_bag
 from support.command import CLIP_BPM, assert_reads, clip, prism_estimate
 from support.node_inputs import START_NS
 
@@ -116,7 +116,11 @@ def test_a_missing_or_empty_split_loses_only_its_own_frames(tmp_path):
 def test_images_and_their_recorded_traces_give_the_same_rows(tmp_path):
     images = write_bag(tmp_path / "images", image_records(clip()))
     assert_reads(api.estimate(images / "metadata.yaml"), CLIP_BPM)
-    assert table(images) == table(trace_bag(tmp_path / "traces"))
+    records = [("/rgb_trace", f.stamp_ns, trace_message(f)) for f in traces()]
+    records += [("/chest_trace", f.stamp_ns, chest_message(f)) for f in traces() if f.chests]
+    assert table(images) == table(
+        write_bag(tmp_path / "traces", sorted(records, key=lambda r: r[1]))
+    )
 
 
 def test_traces_are_read_from_a_humble_bag_which_has_no_definitions(tmp_path):

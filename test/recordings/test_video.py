@@ -110,7 +110,7 @@ def test_a_short_clip_says_so(tmp_path):
     path = write_video(tmp_path / "short.mp4", clip()[: 3 * CLIP_FPS])
     run = prism_estimate(path)
     assert "only 3.0 s long, too short" in run.err
-    assert "no reliable heart rate" in run.out
+    assert "heart rate unknown" in run.out
     assert "window of 10 s" in prism_estimate(path, "--method", "paper").refusal
 
 

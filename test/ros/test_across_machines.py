@@ -101,7 +101,7 @@ def test_a_lossy_link_with_an_outage_gives_no_wrong_rate_and_needs_no_restart(gr
 
     link.lose(100)
     graph.spin_for(5)
-    graph.wait_for(lambda: display.output.endswith("face lost\n"), "FACE_LOST")
+    graph.wait_for(lambda: display.output.endswith("face out of view\n"), "FACE_LOST")
     link.lose(20)
     wait_for_rates()
 

@@ -76,7 +76,7 @@ def test_a_stream_is_shown_on_the_page_and_its_password_nowhere(graph):
         def shows_a_face():
             graph.spin_for(0.1)
             state = json.load(build_opener(ProxyHandler({})).open(f"{page}state"))
-            return state["picture"] and state["faces"]
+            return state["picture"] and state["rates"]
 
         assert graph.wait_for(shows_a_face)[0]["face"] >= 1
         assert process.stop() == 130

@@ -261,7 +261,10 @@ def test_debug_image_is_drawn_only_for_a_subscriber_and_shows_no_stale_rate(grap
     send_images(graph, camera, stills(30, 165), traces)
     jpeg = graph.wait_for(lambda: jpegs, "a JPEG")[-1]
     decoded = cv2.imdecode(np.array(jpeg.data), cv2.IMREAD_COLOR)[..., ::-1]
-    assert abs(decoded - later).mean() < abs(decoded - portrait().astype(int)).mean() / 2
+    drawn = (later != portrait()).any(axis=2)
+    assert (
+        abs(decoded - later)[drawn].mean() < abs(decoded - portrait().astype(int))[drawn].mean() / 2
+    )
     assert len(jpeg.data) < decoded.size / 10 and len(jpegs) <= 5
 
 

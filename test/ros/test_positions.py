@@ -91,7 +91,7 @@ def test_positions_and_markers_need_a_subscriber_and_a_calibration(graph):
     silent_ns = stamp_of(camera.traces[-1])
     label_shows("waiting")
     assert stamp_of(head) < stamp_of(arrays[-1].markers[0]) < silent_ns + 3e9
-    label_shows("too dark", status=HeartRate.TOO_DARK, bpm=88.0)
+    label_shows("pulse unknown: too dark", status=HeartRate.TOO_DARK, bpm=88.0)
 
 
 @pytest.mark.parametrize(

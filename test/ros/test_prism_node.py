@@ -240,6 +240,6 @@ def test_the_example_subscriber_prints_rates_and_reasons(graph):
     assert example.stop() == 0
     assert example.output.splitlines() == [
         "face 2: 71.8 bpm (confidence 0.95)",
-        "face 3: no reading: add light",
-        "face 3: no reading",
+        "face 3: heart rate unknown: add light",
+        "face 3: heart rate unknown: check by hand",
     ]
