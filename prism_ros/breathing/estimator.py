@@ -18,24 +18,26 @@ RANGE_PER_MIN = (5.0, 63.0)  # 6 to 60, and room for noise
 LEAST_WINDOW_S = 8.0
 LEAST_EARLY_BREATHS = 5  # before the window is full
 MOST_UNSEEN = 0.6  # of one breath; gaps that add up to more may have hidden one
+LEAST_SAMPLE_RATE_HZ = 4.0  # any lower, and very fast breathing would pose as slower
 LEAST_IN_VIEW = 1.0  # of the chest's eight regions
 LEAST_DEPTH = FAINT / 4
 # A slow heart shakes the chest at the rate of fast breathing, by up to half a millimetre.
 HEART_PER_MIN, HEART_DEPTH = 40.0, 0.75 * FAINT
 CLEAR = -0.7  # the merit of a count that steadying would hardly improve
 RIGID = 0.7  # a rhythm that the head shares so nearly is the camera's or the whole body's
+LEAST_SPREAD = 0.3  # a rhythm on less of the chest is a hand's or a neighbour's
 
 
 @dataclass(frozen=True)
 class _Reading:
     count: Count
     features: Features
-    rigid: bool
+    foreign: bool  # the rhythm is not the chest's own
     ambiguous: bool
 
     @property
     def merit(self) -> float:
-        return -math.inf if self.rigid else self.count.merit
+        return -math.inf if self.foreign else self.count.merit
 
 
 class ChestEstimator:
@@ -82,9 +84,9 @@ class ChestEstimator:
 
         # Decide whether to stand by the rate.
         probability = self._confidence.update(reading.features)
-        if reading.rigid or _has_faded(window, reading.count):
+        if reading.foreign or _has_faded(window, reading.count):
             probability = 0.0  # whatever was counted, it is not this chest's present breathing
-        ok = probability >= max(min_confidence, 0.5) and _can_answer(window, reading)
+        ok = probability >= min_confidence and _can_answer(window, reading)
         self._answered |= ok
         return replace(
             blank,
@@ -103,7 +105,9 @@ class ChestEstimator:
 def _obstacle(motion: Motion) -> BreathingStatus | None:
     """What rules out any guess, if something does."""
     window = motion.window
-    if window.length_s >= 2 and window.seen.mean() < 0.5:
+    if window.length_s >= 2 and (
+        window.seen.mean() < 0.5 or window.sample_rate_hz < LEAST_SAMPLE_RATE_HZ
+    ):
         return BreathingStatus.LOW_FRAME_RATE
     if window.length_s >= 2 and motion.chest_in_view < LEAST_IN_VIEW:
         return BreathingStatus.CHEST_NOT_IN_VIEW
@@ -115,7 +119,8 @@ def _read(motion: Motion, signal: Signal | None) -> _Reading | None:
         return None
     shared = motion.rigidity(counts[0].carrier)
     features = describe(signal, counts, shared, motion.held)
-    return _Reading(counts[0], features, max(shared) > RIGID, is_ambiguous(counts))
+    foreign = max(shared) > RIGID or signal.spread < LEAST_SPREAD
+    return _Reading(counts[0], features, foreign, is_ambiguous(counts))
 
 
 def _is_full(window: Window) -> bool:
@@ -149,7 +154,7 @@ def _measured_cause(window: Window, reading: _Reading | None) -> BreathingStatus
     if _has_gaps(window, reading.count):
         return BreathingStatus.LOW_FRAME_RATE
     features = reading.features
-    if (reading.rigid and not features.faint) or features.removed > 1 or features.bursts > 1:
+    if (reading.foreign and not features.faint) or features.removed > 1 or features.bursts > 1:
         return BreathingStatus.MOTION
     faint = features.faint or _has_faded(window, reading.count)
     return BreathingStatus.TOO_FAINT if faint else BreathingStatus.LOW_QUALITY

@@ -26,6 +26,7 @@ class Window:
     steps: np.ndarray  # (n, r, 2) from one sample to the next; 0 inside gaps
     places: np.ndarray  # (r, 2)
     textures: np.ndarray  # (r, 3) xx, xy and yy of the structure tensor
+    sample_rate_hz: float  # at which the samples came
 
     @property
     def length_s(self) -> float:
@@ -66,7 +67,7 @@ class History:
         seen = (bridged[position.astype(int)] & (points_s > t_s[0] - MAX_BRIDGED_S))[1:]
         steps = np.diff(interpolated(regions[..., 2:4], position), axis=0) * seen[:, None, None]
         recent = regions[-RECENT:].mean(axis=0, dtype=float)
-        return Window(seen, steps, recent[:, :2], recent[:, 4:])
+        return Window(seen, steps, recent[:, :2], recent[:, 4:], len(t_s) * RATE_HZ / count)
 
     def _store_new(self, since_s: float) -> None:
         new = np.array(self._new).reshape(-1, 1 + 7 * REGION_COUNT)

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from prism_ros.breathing.estimator import ChestEstimator
 from prism_ros.breathing.result import Breathing
+from prism_ros.settings import Setting
 from prism_ros.signals.monitor import Estimator, Monitor
 from prism_ros.trace import FaceSample, TraceFrame
+
+_MIN_CONFIDENCE = Setting("min_confidence", 0.9, "Least confidence for the status OK.", (0.5, 1.0))
 
 
 class BreathingMonitor(Monitor[Breathing]):
@@ -14,8 +17,8 @@ class BreathingMonitor(Monitor[Breathing]):
     It says nothing of a face whose frames carry no chest samples at all.
     """
 
-    def __init__(self, min_confidence: float = 0.9) -> None:
-        self.min_confidence = min_confidence
+    def __init__(self, min_confidence: float = _MIN_CONFIDENCE.default) -> None:
+        self.min_confidence: float = _MIN_CONFIDENCE.checked(min_confidence)
         super().__init__()
 
     def _new_face(self, face_id: int) -> Estimator[Breathing]:

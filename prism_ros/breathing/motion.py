@@ -28,6 +28,7 @@ class Signal:
     wave: np.ndarray  # (n,) in face widths
     weights: np.ndarray  # (n,) low in bursts, and 0 in gaps
     coherence: float  # its share of all the chest's motion
+    spread: float  # the share of the visible chest that takes part in it
     removed: float  # the size of what was taken out as the camera's or the body's, over its own
 
 
@@ -36,11 +37,8 @@ class Motion:
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        xx, xy, yy = (
-            np.abs(window.textures[:, 0]),
-            window.textures[:, 1],
-            np.abs(window.textures[:, 2]),
-        )
+        xx, xy, yy = window.textures.T
+        xx, yy = np.abs(xx), np.abs(yy)
         root = np.sqrt(np.maximum(xx * yy - xy**2, 0))
         scale = np.sqrt((xx + yy + 2 * root + 1e-9) * (xx + yy + TEXTURED))
         # The square root of each structure tensor (r, 2, 2), levelled off where texture is ample.
@@ -50,9 +48,8 @@ class Motion:
         x, y = window.places.T
         ones, zeros = np.ones_like(x), np.zeros_like(x)
         # What each region (r, 2, 4) shows of a shift in x and in y, a zoom and a roll.
-        self._rigid = self._sight @ np.array([[ones, zeros, x, -y], [zeros, ones, y, x]]).transpose(
-            2, 0, 1
-        )
+        similarity = np.array([[ones, zeros, x, -y], [zeros, ones, y, x]])
+        self._rigid = self._sight @ similarity.transpose(2, 0, 1)
         self._chest = self._steps[:, CHEST].reshape(len(self._steps), -1)
 
     @property
@@ -85,9 +82,8 @@ class Motion:
         explained = float((gains * products[:known, known:]).sum() / (power + 1e-18))
         if explained < SHARED:
             return None
-        return self._signal(
-            self._chest - steps[:, :known] @ gains, (explained / (1.000001 - explained)) ** 0.5
-        )
+        removed = (explained / (1.000001 - explained)) ** 0.5
+        return self._signal(self._chest - steps[:, :known] @ gains, removed)
 
     def rigidity(self, carrier: np.ndarray) -> tuple[float, float]:
         """How nearly head, and surroundings, move to a rhythm (n,) as the chest does; 0 to 1."""
@@ -100,9 +96,8 @@ class Motion:
         for part, free in ((HEAD, 4), (HEAD, 2), (SURROUNDINGS, 2)):
             model = rigid[part, :, :free].reshape(-1, free)
             normal = model.T @ model + 0.002 * np.eye(free)
-            moved = rigid[CHEST, :, :free].reshape(-1, free) @ np.linalg.solve(
-                normal, model.T @ sizes[part].ravel()
-            )
+            fitted = np.linalg.solve(normal, model.T @ sizes[part].ravel())
+            moved = rigid[CHEST, :, :free].reshape(-1, free) @ fitted
             # A still wall dilutes the shoulders' motion, so the head's may be the larger.
             gain = np.vdot(moved, chest).real / (np.vdot(moved, moved).real + 1e-30)
             moved *= min(max(gain, DILUTED), 1)
@@ -121,9 +116,10 @@ class Motion:
         # Up, and outwards from the breastbone.
         inhaling = self._rigid[CHEST].reshape(-1, 4) @ [0, -2.7, 1, 0]
         scale = (1 if pattern @ inhaling > 0 else -1) / np.sqrt(self.chest_in_view / 2 + 0.1)
-        return Signal(
-            shifts @ pattern * scale, weights, powers[-1] / (powers.sum() + 1e-18), removed
-        )
+        sizes = np.hypot(pattern[::2], pattern[1::2])
+        spread = (sizes @ np.sqrt(self._visible[CHEST])) ** 2 / (self.chest_in_view + 1e-9)
+        coherence = powers[-1] / (powers.sum() + 1e-18)
+        return Signal(shifts @ pattern * scale, weights, coherence, spread, removed)
 
 
 def _burst_weights(steps: np.ndarray) -> np.ndarray:

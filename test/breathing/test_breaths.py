@@ -71,6 +71,19 @@ def test_a_rhythm_out_of_range_is_not_ok(per_min):
     assert not oks(run(frames_of(T_S, breaths(T_S, per_min))))
 
 
+def test_a_hand_that_moves_on_one_part_of_a_still_chest_is_not_ok():
+    def partly(moving, still):
+        regions = (
+            *still.chests[0].regions[:5],
+            *moving.chests[0].regions[5:7],
+            *still.chests[0].regions[7:],
+        )
+        return replace(still, chests=(ChestSample(1, regions),))
+
+    frames = map(partly, frames_of(T_S, breaths(T_S, 20, 0.03)), frames_of(T_S, 0 * T_S))
+    assert statuses(run(frames), 0) == {BreathingStatus.WARMING_UP, BreathingStatus.MOTION}
+
+
 def test_a_slow_heart_that_shakes_the_chest_is_not_taken_for_fast_breathing():
     assert not oks(run(frames_of(T_S, breaths(T_S, 52, depth=0.0015))))
 
@@ -89,7 +102,7 @@ def test_the_status_names_the_cause():
     lift = breaths(T_S, 20)
     assert statuses(run(frames_of(T_S, lift / 30))) == {BreathingStatus.TOO_FAINT}
     assert statuses(run(frames_of(T_S, lift, texture=10)), 2) == {BreathingStatus.CHEST_NOT_IN_VIEW}
-    assert statuses(run(frames_of(T_S, lift)[::10]), 3) == {BreathingStatus.LOW_FRAME_RATE}
+    assert statuses(run(frames_of(T_S, lift)[::4]), 3) == {BreathingStatus.LOW_FRAME_RATE}
     assert statuses(run(frames_of(T_S, lift))[:7], 0) == {BreathingStatus.WARMING_UP}
 
 

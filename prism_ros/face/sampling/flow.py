@@ -19,6 +19,7 @@ BLUR_PX = 0.8  # keeps the gradients true over a shift of most of a pixel
 LIGHT_PX = 7  # whatever is smoother than this is taken for light
 
 _VIEW = Grid(CELL_PX * CELLS.columns, CELL_PX * CELLS.rows, CELL_PX * CELLS.px_per_width)
+_CORNERS = MIDDLE + np.array([-2.7 - 2j, 2.7 - 2j, -2.7 + 2j, 2.7 + 2j])  # with a margin
 _WARP = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
 
 
@@ -27,18 +28,12 @@ class Flow:
 
     def __init__(self, frame: Frame, pose: Pose) -> None:
         self.pose, self.size = pose, (frame.width, frame.height)
-        self._reduction = unit = min(
-            reduction_for(pose, _VIEW), 1 << min(self.size).bit_length() - 1
-        )
+        largest = 1 << (min(self.size).bit_length() - 1)  # one shrunk pixel must fit in the image
+        self._reduction = unit = min(reduction_for(pose, _VIEW), largest)
         # Fine cloth would alias if pixels were skipped, unless the face is very large.
         self._step = 1 if unit <= 8 else unit // 4
-        corners = pose.center + pose.axis * (
-            MIDDLE + np.array([-1, 1])[:, None] * (2.7 + 2j * np.array([-1, 1]))
-        )
-        places, sides = (
-            np.array([corners.real, corners.imag]).reshape(2, -1) // unit,
-            np.array(self.size) // unit,
-        )
+        corners = (pose.center + pose.axis * _CORNERS) / unit
+        places, sides = np.floor([corners.real, corners.imag]), np.array(self.size) // unit
         first = np.clip(places.min(axis=1), 0, sides - 1).astype(int)
         last = np.clip(places.max(axis=1) + 1, first + 1, sides).astype(int)
         self._bounds = [unit * int(edge) for edge in (*first, *last)]
