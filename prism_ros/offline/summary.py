@@ -98,7 +98,8 @@ def _range(rates: list[float], unit: str) -> str:
 
 
 def _trend(good: Sequence[Point]) -> list[str]:
-    """The first ten seconds of rates against the last ten, if those are apart."""
+    """Of the last half minute of rates: its first ten seconds against its last ten."""
+    good = [point for point in good if point.t_s >= good[-1].t_s - 30]
     first, last = good[0].t_s, good[-1].t_s
     if last - first < 20:
         return []
@@ -113,5 +114,5 @@ def _trend(good: Sequence[Point]) -> list[str]:
         else "falling"
     )
     return [
-        f"{way}: about {before:.0f} at first and {after:.0f} at last, over {last - first:.0f} s"
+        f"{way}: from about {before:.0f} to {after:.0f} in the last {last - first:.0f} s"
     ]

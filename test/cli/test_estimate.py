@@ -79,7 +79,7 @@ def test_the_summary_leads_with_the_latest_rate_and_gives_the_trend():
     climb = estimates(*[("OK", 90)] * 20, *[("LOW_QUALITY", 99)] * 5, *[("OK", 118)] * 12)
     lines = output.summary_text("clip", api.Result(climb, 37, 1110, ()), "prism").splitlines()
     assert lines[1:3] == ["  face 1: heart rate 118 bpm, at the end", "    range 90 to 118 bpm"]
-    assert lines[3].startswith("    rising: about 90 at first and 118 at last")
+    assert lines[3].startswith("    rising: from about 90 to 118 in the last 30 s")
 
 
 @pytest.mark.parametrize("status", [*api.Status, *api.BreathingStatus], ids=repr)
