@@ -113,6 +113,4 @@ def _trend(good: Sequence[Point]) -> list[str]:
         if after > before
         else "falling"
     )
-    return [
-        f"{way}: from about {before:.0f} to {after:.0f} in the last {last - first:.0f} s"
-    ]
+    return [f"{way}: from about {before:.0f} to {after:.0f} in the last {last - first:.0f} s"]

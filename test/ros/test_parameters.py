@@ -105,8 +105,11 @@ def test_a_params_file_as_people_write_it_applies_inside_a_namespace(graph):
 
 
 @pytest.mark.parametrize("node", NODE_CONFIGS)
-def test_the_released_params_file_still_loads(graph, shared_data, node):
-    process = graph.run([*command_of(node), "--params-file", shared_data / "released/prism.yaml"])
+@pytest.mark.parametrize("name", ["prism.yaml", "prism_1_1.yaml", "prism_v1_2.yaml"])
+def test_the_released_params_file_still_loads(graph, shared_data, node, name):
+    stored = Path(__file__).parents[1] / "recordings" / "stored" / name
+    path = stored if stored.exists() else shared_data / "released" / name
+    process = graph.run([*command_of(node), "--params-file", path])
     graph.wait_for(lambda: process.output, "the node")
     assert process.stop() == 0
     assert LISTENING in process.output and "unknown parameter" not in process.output
