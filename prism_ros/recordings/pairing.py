@@ -54,6 +54,15 @@ def pair(footage: list[Path], tables: list[Path]) -> dict[Path, list[Path]]:
     such as ppg.csv, serves all, and a lone table serves a lone recording whatever their names.
     """
     columns = {table: columns_of(table) for table in tables} if footage else {}
+    # A breathing belt's own table serves only a recording that has no pulse reference.
+    pulses = {table: found for table, found in columns.items() if found != {"resp"}}
+    first, second = _paired(footage, pulses), _paired(footage, columns)
+    return {
+        path: (first if any(map(columns.get, first[path])) else second)[path] for path in footage
+    }
+
+
+def _paired(footage: list[Path], columns: dict[Path, set[str]]) -> dict[Path, list[Path]]:
     tables = [table for table in columns if not columns[table] & {"colours", "estimates"}]
     own: dict[Path, list[Path]] = {path: [] for path in footage}
     spare = []

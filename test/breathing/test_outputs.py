@@ -16,6 +16,7 @@ from prism_ros.cli.main import main
 from prism_ros.cli.output import CSV_COLUMNS
 from prism_ros.evaluation.reference_breaths import breathing_rate_per_min
 from prism_ros.nodes.action.measurement import Measurement, Outcome
+from prism_ros.recordings.pairing import pair
 from prism_ros.recordings.reference import Reference
 
 
@@ -78,6 +79,14 @@ def test_a_belt_alone_is_a_reference(tmp_path, capsys, belt_per_min, wrong):
     row = dict(zip(names, values, strict=True))
     assert (row["coverage"], row["wrong_when_ok"]) == ("1", wrong)
     assert float(row["mae_per_min"]) == pytest.approx(26 - belt_per_min, abs=0.3)
+
+
+def test_a_belts_table_does_not_displace_a_pulse_reference(tmp_path):
+    belt, finger = tmp_path / "walk_resp.csv", tmp_path / "ppg.csv"
+    belt.write_text("t,resp\n0,1\n")
+    finger.write_text("t,ppg\n0,1\n")
+    assert list(pair([tmp_path / "walk.mp4"], [belt, finger]).values()) == [[finger]]
+    assert list(pair([tmp_path / "walk.mp4"], [belt]).values()) == [[belt]]
 
 
 def test_the_reference_counts_the_breaths_that_were_marked_in_patients(shared_data):

@@ -89,13 +89,14 @@ def test_a_lossy_link_with_an_outage_gives_no_wrong_rate_and_needs_no_restart(gr
     estimator = graph.run(link.on(link.base, command_of("prism_node")), **udp)
     # On a busy machine the simulated camera runs late, which would read as a wrong clock.
     graph.run(link.on(link.robot, command_of("face_roi_node", clock="header")), **subnet)
-    graph.run(link.on(link.robot, command_of("camera_node", bpm=97)), **subnet)
+    graph.run(link.on(link.robot, command_of("camera_node", bpm=97, breaths_per_min=36)), **subnet)
 
     def wait_for_rates():
         start = len(display.output)
         graph.wait_for(lambda: display.output[start:].count(" bpm") >= 2, "rates at the base")
 
     wait_for_rates()
+    graph.wait_for(lambda: "breaths/min" in display.output, "a breathing rate at the base")
     sent, dropped = link.packets_to_base()
     assert sent > 200 and 0.12 < dropped / sent < 0.28
 
@@ -106,6 +107,8 @@ def test_a_lossy_link_with_an_outage_gives_no_wrong_rate_and_needs_no_restart(gr
     wait_for_rates()
 
     assert all(abs(float(bpm) - 97) < 5 for bpm in re.findall(r"([\d.]+) bpm", display.output))
+    breaths = re.findall(r"([\d.]+) breaths/min", display.output)
+    assert all(abs(float(per_min) - 36) < 3 for per_min in breaths)
     assert estimator.stop() == 0
     received, missed = re.search(r"Received (\d+).* and (\d+) more", estimator.output).groups()
     assert int(missed) > 0.1 * int(received)
