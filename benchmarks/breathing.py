@@ -29,7 +29,8 @@ RISKS = {
     "noise": "-explained uneven uneven_depths few faint -coherence -agreeing short",
     "miscount": "odd_intervals borderline held rival fast uneven_depths bursts -agreeing short",
     "ripple": "slower fast faint -explained",
-    "motion": "with_head with_ground removed faint short explained",
+    "rigid": "with_head with_ground short explained",
+    "residue": "removed faint with_head with_ground",
 }
 SHARES = {BELT: 0.03, LABELLED: 0.15, LENT: 1.0, STILL: 1.5}  # of the fit
 WRONG_TIMES = 3.0

@@ -17,6 +17,7 @@ from prism_ros.breathing.history import RATE_HZ, smoothed
 # Each band keeps what is left after smoothing over one of these times, less a later one.
 SMOOTHING_S = (0.1, 0.22, 0.45, 0.9, 2.0, 4.5)
 BANDS = ((0, 3), (1, 4), (2, 5), (3, 5))
+LEAST_GAIN = 0.4  # a rate that a band passes less of is not that band's own
 LEAST_SWING = 0.3  # of the band's usual range
 UNEVENNESS_WEIGHT = 2.0  # against the logarithm of the share that a count explains
 
@@ -27,7 +28,8 @@ class Count:
 
     wave: np.ndarray  # (n,)
     times: np.ndarray  # (breaths,) in samples, at which each is half drawn
-    depths: np.ndarray  # (breaths,) from trough to peak
+    depths: np.ndarray  # (breaths,) from trough to peak, as they were before the band's filter
+    gain: float  # the band's, at this rate
     carrier: np.ndarray  # (n,) complex; it turns once in each breath
     rate_per_min: float
     unevenness: float  # the mean change from one interval to the next, in their logarithm
@@ -40,7 +42,8 @@ class Count:
 
     @property
     def merit(self) -> float:
-        return math.log(self.explained + 1e-3) - UNEVENNESS_WEIGHT * self.unevenness
+        outside = min(self.gain / LEAST_GAIN, 1) ** 0.25
+        return math.log(self.explained * outside + 1e-3) - UNEVENNESS_WEIGHT * self.unevenness
 
 
 def count_breaths(wave: np.ndarray) -> list[Count]:
@@ -48,11 +51,12 @@ def count_breaths(wave: np.ndarray) -> list[Count]:
     levels = [smoothed(wave, sigma_s) for sigma_s in SMOOTHING_S]
     # Slow drift is made to count less, or it would outweigh every breath.
     whole = levels[0] - (levels[3] + levels[4]) / 2
-    counts = (_count(levels[fine] - levels[coarse], whole) for fine, coarse in BANDS)
+    counts = (_count(levels, fine, coarse, whole) for fine, coarse in BANDS)
     return sorted(filter(None, counts), key=lambda count: -count.merit)
 
 
-def _count(band: np.ndarray, whole: np.ndarray) -> Count | None:
+def _count(smoothings: list[np.ndarray], fine: int, coarse: int, whole: np.ndarray) -> Count | None:
+    band = smoothings[fine] - smoothings[coarse]
     least, upright = LEAST_SWING * _usual_range(band), band
     if len(rises := _rises(band, least)) < 3:
         upright = -band  # three whole falls of the slowest breathing fit where three rises do not
@@ -73,7 +77,12 @@ def _count(band: np.ndarray, whole: np.ndarray) -> Count | None:
     repeating = abs(whole @ carrier) ** 2 + abs(whole @ carrier**2) ** 2 / 2
     explained = min(2 * repeating / (len(band) * (whole @ whole) + 1e-30), 1)
     rate_per_min = 60 * RATE_HZ * len(intervals) / float(times[-1] - times[0])
-    return Count(band, times, depths, carrier, rate_per_min, unevenness, float(explained))
+    passed = [
+        math.exp(-2 * (math.pi * rate_per_min / 60 * SMOOTHING_S[n]) ** 2) for n in (fine, coarse)
+    ]
+    gain = passed[0] - passed[1]
+    depths /= max(gain, LEAST_GAIN)
+    return Count(band, times, depths, gain, carrier, rate_per_min, unevenness, float(explained))
 
 
 def _usual_range(band: np.ndarray) -> float:
