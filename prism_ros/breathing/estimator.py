@@ -26,6 +26,7 @@ HEART_PER_MIN, HEART_DEPTH = 40.0, 0.75 * FAINT
 CLEAR = -0.7  # the merit of a count that steadying would hardly improve
 RIGID = 0.7  # a rhythm that the head shares so nearly is the camera's or the whole body's
 LEAST_SPREAD = 0.3  # a rhythm on less of the chest is a hand's or a neighbour's
+MOST_HELD = 0.85  # of the time; a chest that only jumps now and then shows a codec's key frames
 
 
 @dataclass(frozen=True)
@@ -118,8 +119,9 @@ def _read(motion: Motion, signal: Signal | None) -> _Reading | None:
     if signal is None or not (counts := count_breaths(signal.wave)):
         return None
     shared = motion.rigidity(counts[0].carrier)
-    features = describe(signal, counts, shared, motion.held)
-    foreign = max(shared) > RIGID or signal.spread < LEAST_SPREAD
+    held = motion.held
+    features = describe(signal, counts, shared, held)
+    foreign = max(shared) > RIGID or signal.spread < LEAST_SPREAD or held > MOST_HELD
     return _Reading(counts[0], features, foreign, is_ambiguous(counts))
 
 

@@ -84,6 +84,12 @@ def test_a_hand_that_moves_on_one_part_of_a_still_chest_is_not_ok():
     assert statuses(run(frames), 0) == {BreathingStatus.WARMING_UP, BreathingStatus.MOTION}
 
 
+def test_a_chest_that_only_jumps_at_key_frames_is_not_ok():
+    frames = frames_of(T_S, 0.004 * (-1.0) ** (T_S // 2))
+    held = [replace(frame, chests=frames[n // 20 * 20].chests) for n, frame in enumerate(frames)]
+    assert not oks(run(held))
+
+
 def test_a_slow_heart_that_shakes_the_chest_is_not_taken_for_fast_breathing():
     assert not oks(run(frames_of(T_S, breaths(T_S, 52, depth=0.0015))))
 

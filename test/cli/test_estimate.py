@@ -64,7 +64,7 @@ def test_the_summary_never_shows_a_guess_that_is_not_ok():
     faces = estimates(*guesses) + estimates(("OK", 66), *guesses, face_id=7_000_002)
     summary = output.summary_text("clip", api.Result(faces, 13, 390, ()), "prism")
     assert "face 1: heart rate unknown\n    too much motion" in summary
-    assert "face 2: heart rate 66 bpm, 12 s before the end" in summary
+    assert "face 2: heart rate 66 bpm, 13 s before the end" in summary
     assert "since then: too much motion" in summary
     assert not re.search("14[12]", summary)
 

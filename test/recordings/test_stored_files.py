@@ -8,11 +8,11 @@ import csv
 from pathlib import Path
 
 import pytest
-from rosbags.rosbag2 import Reader
 from support.bags import typestore
 from support.command import assert_reads, prism_estimate
 
 from prism_ros import api
+from prism_ros.recordings.bags.storage import open_bag_file
 
 STORED = Path(__file__).parent / "stored"
 
@@ -28,7 +28,9 @@ def test_a_stored_file_still_opens(name, face_id):
 
 def test_a_stored_bag_of_chests_gives_the_columns_and_rates_that_it_gave():
     stored = list(csv.DictReader((STORED / "estimates_v1_2.csv").read_text().splitlines()))
-    rows = prism_estimate(STORED / "results_v1_2.mcap", "--csv", "-").rows
+    run = prism_estimate(STORED / "results_v1_2.mcap", "--csv", "-")
+    rows = run.rows
+    assert (run.status, run.err) == (0, "")
     assert list(rows[0])[: len(stored[0])] == list(stored[0])
     assert [row["t"] for row in rows] == [row["t"] for row in stored]
     for column in ("bpm", "breaths_per_min"):
@@ -37,11 +39,12 @@ def test_a_stored_bag_of_chests_gives_the_columns_and_rates_that_it_gave():
 
 def test_every_stored_message_reads_by_todays_definitions():
     latest = {}
-    with Reader(STORED / "results_v1_2.mcap") as bag:
-        for connection, _, data in bag.messages():
-            message = typestore().deserialize_cdr(data, connection.msgtype)
-            if getattr(message, "status", 1) == 1:
-                latest[connection.topic] = message
+    with open_bag_file(STORED / "results_v1_2.mcap") as bag:
+        for name, kind in bag.message_counts():
+            messages = (
+                typestore().deserialize_cdr(data, kind) for _, data in bag.messages((name, kind))
+            )
+            *_, latest[name] = (m for m in messages if getattr(m, "status", 1) == 1)
     assert latest["/breathing_rate"].breaths_per_min == pytest.approx(32, abs=1)
     assert latest["/breathing_wave"].sample_rate_hz == 10
     assert latest["/chest_trace"].chests[0].face_id == latest["/heart_rate"].face_id
