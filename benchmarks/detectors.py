@@ -64,7 +64,7 @@ def pictures(clip: Clip) -> Iterator[tuple[str, np.ndarray]]:
 def profiles(path: Path) -> Iterator[tuple[str, np.ndarray]]:
     """No main person turns this far, but someone who passes does."""
     for _, frame in islice(read_video(path), 0, None, APART):
-        for face in lending._faces(rgb := frame.picture()):
+        for face in lending.faces_in(rgb := frame.picture()):
             if turn(face[1:]) > PROFILE:
                 yield "In profile", centred(rgb, face[1], face[0, 0])
 
