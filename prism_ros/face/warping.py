@@ -125,10 +125,7 @@ class Viewer:
             pixels, reduction = self.frame.halved(x0, y0, x1, y1), 2
         else:
             pixels, reduction = self.frame.rgb(x0, y0, x1, y1, self.step), self.step
-        while reduction < self._reduction:  # OpenCV halves ten times faster than it quarters
-            pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-            reduction *= 2
-        self._pixels = pixels
+        self._pixels = shrunk(pixels, self._reduction // reduction)
 
     def _covering(self, center: complex, reach: complex) -> tuple[int, int, int, int]:
         """Bounds on a grid fixed to the image, never empty, so that edges do not shimmer."""
@@ -147,6 +144,13 @@ def affine(factor: complex, shift: complex) -> np.ndarray:
     return np.array(
         ((factor.real, -factor.imag, shift.real), (factor.imag, factor.real, shift.imag))
     )
+
+
+def shrunk(pixels: np.ndarray, factor: int) -> np.ndarray:
+    """Average an image down by a power of two."""
+    for _ in range(factor.bit_length() - 1):  # OpenCV halves ten times faster than it quarters
+        pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    return pixels
 
 
 def as_levels(pixels: np.ndarray) -> np.ndarray:

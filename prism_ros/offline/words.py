@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from prism_ros.breathing.result import BreathingStatus
+from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN, BreathingStatus
 from prism_ros.pulse.result import Status
 
 NOTICE = "Not a medical device. An unknown rate says nothing about the person: check by hand."
@@ -26,7 +26,7 @@ class Sign(NamedTuple):
 
 
 PULSE = Sign("heart rate", "bpm", 5.0)
-BREATHING = Sign("breathing rate", "breaths/min", 3.0)
+BREATHING = Sign("breathing rate", "breaths/min", RIGHT_WITHIN_PER_MIN)
 
 
 class Words(NamedTuple):

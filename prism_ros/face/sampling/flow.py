@@ -8,7 +8,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from prism_ros.face.warping import Grid, Pose, affine, reduction_for
+from prism_ros.face.warping import Grid, Pose, affine, reduction_for, shrunk
 from prism_ros.images.frame import Frame
 
 CELLS = Grid(10, 7, 2)
@@ -63,10 +63,7 @@ class Flow:
 
     def _detail(self, frame: Frame) -> np.ndarray:
         x0, y0, x1, y1 = self._bounds
-        grey, reduction = frame.grey(x0, y0, x1, y1, self._step), self._step
-        while reduction < self._reduction:  # OpenCV halves ten times faster than it quarters
-            grey = cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-            reduction *= 2
+        grey = shrunk(frame.grey(x0, y0, x1, y1, self._step), self._reduction // self._step)
         smooth = cv2.sepFilter2D(grey, cv2.CV_32F, self._blur, self._blur)
         view = cv2.warpAffine(smooth, self._place, _VIEW[:2], None, _WARP, cv2.BORDER_REPLICATE)
         return view - cv2.blur(view, (LIGHT_PX, LIGHT_PX))
