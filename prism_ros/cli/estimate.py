@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
 from prism_ros.cli import output
 from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
@@ -18,7 +17,7 @@ from prism_ros.errors import InputError
 from prism_ros.face.config import FaceConfig
 from prism_ros.live.address import is_live, redacted
 from prism_ros.offline.analysis import METHODS, Analysis
-from prism_ros.offline.results import Result
+from prism_ros.offline.results import Result, paired
 from prism_ros.offline.words import NOTICE
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
@@ -88,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
         label = f"{len(args.inputs)} inputs" if several else Path(args.inputs[0]).name
         show = stack.enter_context(progress_bar(label))
         outcomes = stack.enter_context(closing(run_each(job, args.inputs, args.jobs, show)))
-        table: TextIO | None = None
+        table = output.Table(args.csv, stack) if args.csv else None
         for name, outcome in zip(args.inputs, outcomes, strict=True):
             with bar_aside():
                 if isinstance(outcome, InputError):
@@ -100,10 +99,9 @@ def run(args: argparse.Namespace) -> int:
                 sections.append(section)
                 for warning in result.warnings:
                     complain("warning", f"{name}: {warning}")
-                if args.csv:
-                    # Opened only now, so that a failed run leaves an earlier file as it was.
-                    header, table = table is None, table or _open_csv(args.csv, stack)
-                    output.write_csv(table, result, name if several else None, header=header)
+                if table:
+                    pairs = paired(result.estimates, result.breathing)
+                    table.write(pairs, name if several else None)
                 if args.csv != "-":
                     print(output.summary_text(name, result, args.method), flush=True)
     if failures < len(args.inputs):
@@ -159,12 +157,6 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError("a path is empty, or - is given to --report; name a file")
     outputs = [path for path in (args.csv, args.report) if path not in (None, "-")]
     output.check_outputs(outputs, args.inputs)
-
-
-def _open_csv(path: str, stack: ExitStack) -> TextIO:
-    if path == "-":
-        return sys.stdout
-    return stack.enter_context(open(path, "w", encoding="utf-8", newline=""))
 
 
 def _failure_section(error: InputError) -> str:

@@ -18,7 +18,8 @@ from prism_ros.cli.workers import Progress, run_each
 from prism_ros.errors import InputError
 from prism_ros.evaluation import metrics, tables
 from prism_ros.evaluation.extraction import default_cache
-from prism_ros.evaluation.scoring import BREATHING, Scorer, Trial
+from prism_ros.evaluation.scoring import Scorer
+from prism_ros.evaluation.trial import BREATHING, Trial
 from prism_ros.evaluation.truth import WINDOW_S
 from prism_ros.face.config import FaceConfig
 from prism_ros.offline.analysis import METHODS

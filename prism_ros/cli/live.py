@@ -7,7 +7,6 @@ import sys
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
-from typing import TextIO
 
 from prism_ros.cli import output
 from prism_ros.cli.console import complain
@@ -21,7 +20,7 @@ from prism_ros.live.measuring import Measurement
 from prism_ros.live.server import serve
 from prism_ros.live.sources import Camera, FilePlayer
 from prism_ros.live.words import rate_line
-from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
+from prism_ros.offline.results import TimedBreathing, TimedEstimate
 from prism_ros.offline.words import NO_ESTIMATES, NOTICE
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.timeline import ClockConfig
@@ -66,16 +65,13 @@ def run(args: argparse.Namespace) -> int:
         if board:
             print(f"View at {stack.enter_context(serve(board))}", file=sys.stderr, flush=True)
         print(NOTICE, file=sys.stderr, flush=True)
-        table: TextIO | None = None
+        table = output.Table(args.csv, stack) if args.csv else None
         estimate = None
         for estimate, breathing in measurement.run(
             source, args.clock, partial(complain, "warning")
         ):
-            if args.csv:
-                # Opened only now, so that a failed run leaves an earlier file as it was.
-                header, table = table is None, table or _open_csv(args.csv, stack)
-                row = Result((estimate,), 0.0, 0, (), (breathing,) if breathing else ())
-                output.write_csv(table, row, None, header=header)
+            if table:
+                table.write([(estimate, breathing)])
             if args.csv != "-":
                 print(_line(estimate, breathing), flush=True)
         if estimate is None:
@@ -86,9 +82,3 @@ def run(args: argparse.Namespace) -> int:
 def _line(e: TimedEstimate, b: TimedBreathing | None) -> str:
     beside = (b.status, b.breaths_per_min, b.confidence) if b else None
     return rate_line(e.t_s, e.face_id, (e.status, e.bpm, e.confidence), beside)
-
-
-def _open_csv(path: str, stack: ExitStack) -> TextIO:
-    if path == "-":
-        return sys.stdout
-    return stack.enter_context(open(path, "w", encoding="utf-8", newline=""))

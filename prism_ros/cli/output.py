@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import csv
 import os
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from math import isfinite, nan
 from pathlib import Path
 from typing import TextIO
@@ -12,7 +14,7 @@ from typing import TextIO
 from prism_ros.cli.console import printable
 from prism_ros.errors import InputError
 from prism_ros.offline import summary, words
-from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
+from prism_ros.offline.results import Pair, Result, TimedBreathing, TimedEstimate
 from prism_ros.recordings.image_names import image_files
 
 CSV_COLUMNS = (
@@ -43,20 +45,30 @@ def summary_text(name: str, result: Result, method: str) -> str:
     return "\n".join(lines)
 
 
-def write_csv(file: TextIO, result: Result, name: str | None, *, header: bool) -> None:
-    """Write a row per estimate, with `name` in the input column if there is one."""
-    writer = csv.writer(file, lineterminator="\n")
-    if header:
-        writer.writerow(
-            [*CSV_COLUMNS, *([] if name is None else [INPUT_COLUMN]), *BREATHING_COLUMNS]
-        )
-    extra = [] if name is None else [_inert(printable(name))]
-    breathing = {_place(estimate): estimate for estimate in result.breathing}
-    writer.writerows(
-        [*_cells(estimate), *extra, *_breathing_cells(breathing.get(_place(estimate)))]
-        for estimate in result.estimates
-    )
-    file.flush()
+class Table:
+    """A CSV at `path`, or on standard output for "-".
+
+    The file is opened for the first rows, so that a failed run leaves an earlier one as it was.
+    """
+
+    def __init__(self, path: str, stack: ExitStack) -> None:
+        self._path, self._stack = path, stack
+        self._file: TextIO | None = None
+
+    def write(self, pairs: Iterable[Pair], name: str | None = None) -> None:
+        """Write a row per pair, with `name` in the input column if there is one."""
+        extra = [] if name is None else [_inert(printable(name))]
+        rows = [[*_cells(pulse), *extra, *_breathing_cells(chest)] for pulse, chest in pairs]
+        if self._file is None:
+            self._file = self._open()
+            rows.insert(0, [*CSV_COLUMNS, *[INPUT_COLUMN] * len(extra), *BREATHING_COLUMNS])
+        csv.writer(self._file, lineterminator="\n").writerows(rows)
+        self._file.flush()
+
+    def _open(self) -> TextIO:
+        if self._path == "-":
+            return sys.stdout
+        return self._stack.enter_context(open(self._path, "w", encoding="utf-8", newline=""))
 
 
 def check_outputs(outputs: Iterable[str], inputs: Sequence[str]) -> None:
@@ -101,10 +113,6 @@ def _cells(estimate: TimedEstimate) -> list[str]:
         _number(estimate.box.center_x, ".0f"),
         _number(estimate.box.center_y, ".0f"),
     ]
-
-
-def _place(estimate: TimedEstimate | TimedBreathing) -> tuple[int, float, bool]:
-    return estimate.face_id, round(estimate.t_s, 3), estimate.status.name == "FACE_LOST"
 
 
 def _breathing_cells(estimate: TimedBreathing | None) -> list[str]:

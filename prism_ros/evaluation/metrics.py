@@ -10,7 +10,7 @@ from math import inf, nan
 import numpy as np
 
 from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN
-from prism_ros.evaluation.scoring import ANSWERS, BREATHING, Trial
+from prism_ros.evaluation.trial import BREATHING, Trial
 
 RIGHT_WITHIN_BPM = 5.0
 CONFIDENCE_EDGES = (0.0, 0.25, 0.5, 0.75, 0.9, 0.97, 1.0)
@@ -25,10 +25,7 @@ class Pool:
         self.reference_bpm = np.array([window.reference_bpm for window in windows])
         self.raw_bpm = np.array([window.raw_bpm for window in windows])
         self.confidence = np.array([window.confidence for window in windows])
-        names = {status.name for status in ANSWERS}
-        self.answered = np.array(
-            [window.status is not None and window.status.name in names for window in windows], bool
-        )
+        self.answered = np.array([window.answered for window in windows], bool)
         self.guessed = np.isfinite(self.raw_bpm)
         self.rated = self.guessed & np.isfinite(self.confidence)
         self.error_bpm = self.raw_bpm - self.reference_bpm

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from prism_ros.evaluation.metrics import RIGHT_WITHIN_BPM, Pool, by_method
-from prism_ros.evaluation.scoring import Trial
+from prism_ros.evaluation.trial import Trial
 
 _MARKERS = "os^vDP*Xhp<>d"
 

@@ -10,7 +10,7 @@ from math import inf, isfinite
 from typing import Any, TextIO
 
 from prism_ros.evaluation.metrics import ALL, Metrics, Reliability
-from prism_ros.evaluation.scoring import Trial
+from prism_ros.evaluation.trial import Trial
 
 # Field, heading and number format.
 _METRIC_COLUMNS = (

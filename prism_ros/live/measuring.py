@@ -16,7 +16,7 @@ from prism_ros.live.board import Board
 from prism_ros.live.sources import Source
 from prism_ros.offline.elapsed_time import ElapsedTime
 from prism_ros.offline.estimators import Live
-from prism_ros.offline.results import TimedBreathing, TimedEstimate
+from prism_ros.offline.results import Pair, TimedBreathing, TimedEstimate, paired
 from prism_ros.offline.words import BREATHING, PULSE, AnyStatus, brief, fault_of_source, is_ok
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import PulseMonitor
@@ -29,8 +29,6 @@ HINT_S = 5.0  # without a frame or a face, after which that is said
 _PICTURE_PERIOD_S = 0.09
 _READING_LIFE_NS = 3 * NS_PER_S // 2
 
-Both = tuple[TimedEstimate, TimedBreathing | None]
-
 
 class Measurement:
     """`board`, if there is one, is kept up to date for the page."""
@@ -41,12 +39,12 @@ class Measurement:
         self._chests = Live(BreathingMonitor(pulse.min_confidence), TimedBreathing)
         self._board = board
         self._elapsed = ElapsedTime()
-        self._latest: dict[int, Both] = {}
+        self._latest: dict[int, Pair] = {}
         self._drawn_s = 0.0
 
     def run(
         self, source: Source, clock_setting: str, warn: Callable[[str], None]
-    ) -> Iterator[Both]:
+    ) -> Iterator[Pair]:
         """Each estimate as it is made, until the source ends."""
         clock: StreamClock[Frame]
         clock = StreamClock(clock_setting if source.has_stamps else "arrival", live=True)
@@ -80,9 +78,8 @@ class Measurement:
                 hinted = True
                 warn(self._no_face() if now_s - framed_s < SILENT_S else self._no_frame(source))
 
-    def _report(self, pulses: list[TimedEstimate], chests: list[TimedBreathing]) -> list[Both]:
-        beside = {(chest.face_id, chest.stamp_ns): chest for chest in chests}
-        pairs = [(pulse, beside.get((pulse.face_id, pulse.stamp_ns))) for pulse in pulses]
+    def _report(self, pulses: list[TimedEstimate], chests: list[TimedBreathing]) -> list[Pair]:
+        pairs = paired(pulses, chests)
         for pulse, chest in pairs:
             face_id = pulse.face_id
             self._latest[face_id] = pulse, chest

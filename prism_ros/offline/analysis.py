@@ -58,8 +58,11 @@ class Analysis:
     ) -> Result:
         """`watch` is shown each frame's colours, and its image if there is one."""
         method = WINDOW_METHODS.get(self.method)
-        live = Live(PulseMonitor(self.pulse), TimedEstimate)
-        estimator = Windowed(method, self.paper) if method else live
+        estimator = (
+            Windowed(method, self.paper)
+            if method
+            else Live(PulseMonitor(self.pulse), TimedEstimate)
+        )
         window_s = (self.paper if method else self.pulse).window_s
         chests = Live(BreathingMonitor(self.pulse.min_confidence), TimedBreathing)
         breathing: list[TimedBreathing] = []

@@ -9,6 +9,7 @@ from typing import Any, Generic
 import numpy as np
 
 from prism_ros.offline.results import T, TimedEstimate
+from prism_ros.offline.words import is_lost
 from prism_ros.published.methods import WindowMethod
 from prism_ros.published.paper import PaperConfig
 from prism_ros.signals.monitor import Monitor
@@ -27,11 +28,7 @@ class Live(Generic[T]):
         # Faces that a jump of the clock ends are still stamped by the clock before it.
         before_ns, self._origin_ns = self._origin_ns, origin_ns
         return [
-            _timed(
-                self._timed,
-                estimate,
-                before_ns if estimate.status.name == "FACE_LOST" else origin_ns,
-            )
+            _timed(self._timed, estimate, before_ns if is_lost(estimate.status) else origin_ns)
             for estimate in self._monitor.push(frame)
         ]
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
 from prism_ros.breathing.result import Breathing
+from prism_ros.offline.words import is_lost
 from prism_ros.pulse.result import Estimate
 
 
@@ -24,6 +26,7 @@ class TimedBreathing(Breathing):
 
 
 T = TypeVar("T", TimedEstimate, TimedBreathing)
+Pair = tuple[TimedEstimate, TimedBreathing | None]
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,17 @@ class Result:
     def breathing_by_face(self) -> dict[int, list[TimedBreathing]]:
         """The same for the breathing rates."""
         return _by_face(self.breathing)
+
+
+def paired(pulses: Iterable[TimedEstimate], breaths: Iterable[TimedBreathing]) -> list[Pair]:
+    """Each heart rate, with the breathing rate of the same face and second if there is one."""
+    beside = {_place(breathing): breathing for breathing in breaths}
+    return [(pulse, beside.get(_place(pulse))) for pulse in pulses]
+
+
+def _place(estimate: TimedEstimate | TimedBreathing) -> tuple[int, float, bool]:
+    """A face can be lost at the very time of its last estimate."""
+    return estimate.face_id, round(estimate.t_s, 3), is_lost(estimate.status)
 
 
 def _by_face(estimates: tuple[T, ...]) -> dict[int, list[T]]:

@@ -106,11 +106,7 @@ def _trend(good: Sequence[Point]) -> list[str]:
     before = median(point.guess for point in good if point.t_s < first + 10)
     after = median(point.guess for point in good if point.t_s > last - 10)
     sign = sign_of(good[0].status)
-    way = (
-        "steady"
-        if abs(after - before) < sign.tolerance
-        else "rising"
-        if after > before
-        else "falling"
-    )
+    way = "rising" if after > before else "falling"
+    if abs(after - before) < sign.tolerance:
+        way = "steady"
     return [f"{way}: from about {before:.0f} to {after:.0f} in the last {last - first:.0f} s"]

@@ -66,7 +66,11 @@ def sign_of(status: AnyStatus) -> Sign:
 
 
 def is_ok(status: AnyStatus) -> bool:
-    return status.name == "OK"
+    return status is type(status).OK
+
+
+def is_lost(status: AnyStatus) -> bool:
+    return status is type(status).FACE_LOST
 
 
 def explain(status: AnyStatus) -> Words:

@@ -7,7 +7,7 @@ from scipy import signal, stats
 
 from prism_ros.evaluation import plots
 from prism_ros.evaluation.metrics import reliability, summarise
-from prism_ros.evaluation.scoring import Trial, Window
+from prism_ros.evaluation.trial import Trial, Window
 from prism_ros.evaluation.truth import true_rate_bpm
 from prism_ros.pulse.result import Status
 from prism_ros.recordings.datasets import Entry

@@ -9,7 +9,7 @@ from support.videos import write_video
 
 from prism_ros.cli.main import main
 from prism_ros.errors import InputError
-from prism_ros.evaluation.scoring import _subject_only
+from prism_ros.evaluation.subject import subject_only
 from prism_ros.evaluation.truth import true_rate_bpm
 from prism_ros.recordings.datasets import find_entries
 from prism_ros.recordings.reference_csv import read_reference_csv
@@ -171,5 +171,5 @@ def test_a_video_and_a_bag_are_scored_and_one_without_a_reference_is_named(tmp_p
 def test_a_bystander_does_not_stand_in_for_a_hidden_subject():
     ids = [(1, 2), (1,), (1,), (2,), (3,)]
     frames = [TraceFrame(0, tuple(FaceSample(i, (9, 8, 7)) for i in seen)) for seen in ids]
-    kept = [[face.face_id for face in frame.faces] for frame in _subject_only(frames)]
+    kept = [[face.face_id for face in frame.faces] for frame in subject_only(frames)]
     assert kept == [[1], [1], [1], [], [3]]

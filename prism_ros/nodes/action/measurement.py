@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 from prism_ros.breathing.history import WINDOW_S
 from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.breathing.result import Breathing, BreathingStatus
+from prism_ros.offline.words import BREATHING, PULSE, is_lost
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate, Status
@@ -103,8 +104,8 @@ class Measurement:
         )
         self._monitors = PulseMonitor(config), BreathingMonitor(config.min_confidence)
         blanks = Estimate(0, 0, Status.WARMING_UP), Breathing(0, 0, BreathingStatus.WARMING_UP)
-        self._pulse = _Sign("heart rate", self._monitors[0], blanks[0], config.window_s)
-        self._breathing = _Sign("breathing rate", self._monitors[1], blanks[1], WINDOW_S)
+        self._pulse = _Sign(PULSE.name, self._monitors[0], blanks[0], config.window_s)
+        self._breathing = _Sign(BREATHING.name, self._monitors[1], blanks[1], WINDOW_S)
         self._signs: list[_Sign[Any]] = [self._pulse, *[self._breathing] * breathing]
         self._last_frame: TraceFrame | None = None
         self._candidates: dict[int, tuple[int, float]] = {}  # by id: last stamp, and width in px
@@ -208,7 +209,7 @@ class Measurement:
         for estimate in estimates:
             if self.outcome in (None, Outcome.FACE_LOST) and estimate.face_id == self.face_id != 0:
                 sign.take(estimate, self._min_confidence)
-                if estimate.status.name == "FACE_LOST":
+                if is_lost(estimate.status):
                     self.end(Outcome.FACE_LOST, f"Lost face {self.face_id}")
                 elif all(sign.measured for sign in self._signs):
                     self.end(Outcome.MEASURED, f"Measured face {self.face_id}{self._choice}")
