@@ -37,6 +37,8 @@ def with_draws(recorded: np.ndarray) -> np.ndarray:
 
 def fit(rows: np.ndarray) -> risks.Weights:
     rows = rows[np.isfinite(rows["raw_bpm"]) & ~np.isnan(rows["error_bpm"]) & ~rows["irregular"]]
+    # Clipping falsifies the evidence of colour, so the estimator has a rule of its own for it.
+    rows = rows[np.char.find(rows["condition"], "over-exposed") < 0]
     wrong = rows["error_bpm"] >= RIGHT_WITHIN_BPM
     shares = risks.shares_of(rows, SHARES)
     shares[wrong & (rows["t_s"] < WINDOW_S)] *= FIRST_TIMES

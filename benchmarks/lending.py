@@ -116,6 +116,10 @@ class Clip:
             shape = (center.tolist(), (width, 0.72 * width), np.degrees(np.arctan2(*across[::-1])))
             yield t_s, cv2.ellipse(image.copy(), shape, (130, 170, 200), -1, cv2.LINE_AA)
 
+    def over_exposed(self, images: Images) -> Images:
+        """So much brighter that the red of the cheeks is a sixth past white."""
+        return lit(images, np.full((len(self.t_s), 3), 300 / np.exp(self._skin_colour[:2].sum())))
+
     def spotlit(self, change: np.ndarray) -> Images:
         """With the head alone multiplied by 1 + `change` (n, 3), as by a torch or a screen."""
         plain = list(zip(self.t_s, self.images, strict=True))

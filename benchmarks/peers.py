@@ -28,7 +28,7 @@ import numpy as np
 from command_line import measure, ratio
 from lending import DATA, Clip, Images, Pulse
 
-from prism_ros.evaluation.truth import WINDOW_S, true_rate_bpm
+from prism_ros.evaluation.truth import WINDOW_S, counted_rate_bpm
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.reference_csv import read_reference_csv
 from prism_ros.simulation.person import Person
@@ -81,7 +81,9 @@ def make_cases(folder: Path) -> Iterator[Case]:
 
 
 def truths(reference: Reference, length_s: float) -> dict[str, float]:
-    rates = {str(s): true_rate_bpm(reference, s) for s in range(int(WINDOW_S), int(length_s) + 1)}
+    rates = {
+        str(s): counted_rate_bpm(reference, s) for s in range(int(WINDOW_S), int(length_s) + 1)
+    }
     return {second: bpm for second, bpm in rates.items() if math.isfinite(bpm)}
 
 

@@ -30,6 +30,7 @@ CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "prism_ro
 OWN_BPM = (55.0, 100.0)  # the people in the clips are alive, though their pulses hardly show
 LAMP_TINTS = ((1, 1, 1), (1.15, 1, 0.75), (1, 0, 0.6), (0.6, 1, 0.8), (0.43, 1, 0.69))
 SPOT_TINTS = LAMP_TINTS[:3]  # on the head alone, a green lamp cannot be told from a pulse
+PILZ_GAIN = 1.6  # takes the red of his skin just past white
 T = TypeVar("T")
 Source = Callable[[], Iterator[Trial]]
 
@@ -75,6 +76,7 @@ def _of_clip(path: Path) -> Iterator[Trial]:
         "0.3%, H.264": h264,
         "0.3%, mask": clip.masked,
         "0.3%, shaking camera": partial(lending.shaken, reach_px=reach_px, seed=first_seed),
+        "0.3%, over-exposed": clip.over_exposed,
     }
     hard = "any rate, size and colour; uneven"
     conditions = [*["0.3%"] * 2, hard, hard, *changes, "0.3%, darker face"]
@@ -96,6 +98,7 @@ def _of_clip(path: Path) -> Iterator[Trial]:
         ("as they are", plain, OWN_BPM),
         ("flickering lamp", lending.lit(plain, 1 + lamp), OWN_BPM),
         ("flickering lamp on the head alone", clip.spotlit(spot), OWN_BPM),
+        ("lamp on an over-exposed head", clip.over_exposed(clip.spotlit(spot)), OWN_BPM),
         ("a photograph, walking camera, H.264", h264(photograph_images), (0.0, 0.0)),
     ):
         frames = traced(images)
@@ -124,6 +127,7 @@ def _of_pilz() -> Iterator[Trial]:
         "lossless": lossless,
         "JPEG 80": lending.through_jpeg(lossless, 80),
         "H.264": lending.through_h264(lossless, 18, 25, "veryfast"),
+        "over-exposed": lending.lit(lossless, np.full((len(lossless), 3), PILZ_GAIN)),
         "0.2 Mbit/s": _images(DATA / "pilz/compressed.avi"),
     }.items():
         yield Trial(REAL, f"Pilz: {condition}", "pilz", traced(images), reference)
@@ -173,6 +177,8 @@ def _of_simulator() -> Iterator[Trial]:
             traced(scene(seed, bpm, 0.002, sway=0.1, fps=15)),
             steady(bpm),
         )
+        images = scene(seed, bpm, 0.004, light=1.8 + 0.05 * seed, sway=0.02, fps=15)
+        yield Trial(SIMULATED, "over-exposed face", "", traced(images), steady(bpm))
 
         lamp, spot = (partial(_lamp, tints, seed) for tints in (LAMP_TINTS, SPOT_TINTS))
         images = scene(seed, bpm, 0, 150 + 7 * seed, light=lamp, sway=0.02, fps=15)

@@ -12,7 +12,7 @@ MIN_FRAME_RATE_HZ = 7.5  # any lower, and a pulse of 220 bpm would pose as a slo
 FROZEN_S = 0.9  # no live sensor repeats itself for so long; it is then reported within 2 s
 GREY_SPREAD = 0.01  # between the channels, over their level; skin has ten times that
 
-# These limits only name a cause. A face beyond them is still OK if its pulse is clear.
+# These limits only name a cause. A face beyond them can still be OK if its pulse is clear.
 DARK_LEVEL = 40.0  # of 255; an 8-bit step is then ten times the pulse
 WHITE_LEVEL = 250.0
 CLIPPED_SHARE = 0.25

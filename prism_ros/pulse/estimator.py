@@ -23,6 +23,9 @@ from prism_ros.trace import NO_BOX, NS_PER_S, FaceSample, TraceFrame
 
 SLOWEST_BEAT_S = 60 / projection.MIN_BPM
 RANGE_SLACK_BPM = 2.0  # so that a pulse at the very end of the range is not lost to noise
+# Of the skin. Beyond it clipped pixels are sampled too, and as red clips first, a flickering white
+# lamp takes on the colour of a pulse.
+MOST_CLIPPED = 0.5
 
 
 class FaceEstimator:
@@ -133,9 +136,10 @@ class FaceEstimator:
 
 
 def _can_answer(around: Interference, rate_bpm: float) -> bool:
-    """The rate is in range and not ruled out, and three slow beats and half a window were seen."""
+    """The rate is in range and not ruled out, and enough was seen, in its true colours."""
     in_range = (
         projection.MIN_BPM - RANGE_SLACK_BPM <= rate_bpm <= projection.MAX_BPM + RANGE_SLACK_BPM
     )
     seen = around.window.seen_s >= max(3 * SLOWEST_BEAT_S, around.window.length_s / 2)
-    return in_range and seen and not around.suspect[spectrum.bin_of(rate_bpm)]
+    clipped = around.window.clipped.mean() > MOST_CLIPPED
+    return in_range and seen and not (clipped or around.suspect[spectrum.bin_of(rate_bpm)])

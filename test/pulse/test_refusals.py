@@ -34,6 +34,19 @@ def test_a_lamp_is_no_pulse_even_with_no_background_to_show_it(tint):
     assert not oks(run(T_S, PHOTO * (1 + 0.02 * np.outer(RHYTHM, tint))))
 
 
+def test_a_white_lamp_on_an_over_exposed_face_is_no_pulse():
+    rgb = np.minimum(1.6 * PHOTO * (1 + 0.01 * RHYTHM[:, None]), 255)
+    assert (rgb[:, 0] == 255).all() and (rgb[:, 1:] < 255).all()
+    estimates = run_frames(with_columns(T_S, rgb, clipped=lambda _: 0.7))
+    assert not oks(estimates)
+    assert {e.status for e in between(estimates, 10)} == {Status.CLIPPED}
+
+
+def test_a_pulse_is_read_beside_highlights():
+    pulse = simulate_trace(100, 25)[1]
+    assert_reads(run_frames(with_columns(T_S, pulse, clipped=lambda _: 0.4)), 100)
+
+
 def test_a_pulse_is_read_under_a_flickering_lamp():
     lamp = 1 + 0.02 * RHYTHM[:, None]
     assert_reads(run(T_S, simulate_trace(100, 25)[1] * lamp), 100)
