@@ -14,7 +14,7 @@ std_msgs/Header header       # the image's frame; the stamp is the window's end,
 uint64 face_id               # as in HeartRate
 float32 breaths_per_min      # NaN unless status is OK
 float32 raw_breaths_per_min  # the mean rate of the counted breaths whatever the status, or NaN
-float32 confidence           # probability that raw_breaths_per_min is less than 3 off, 0-1
+float32 confidence           # probability that raw_breaths_per_min is less than 3 a minute off, 0-1
 uint8 status                 # one of the constants above; treat any other value as not OK
 float32 window_s             # s of video behind this estimate
 FaceBox box                  # where the face was last seen

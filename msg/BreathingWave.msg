@@ -3,4 +3,4 @@
 std_msgs/Header header  # the stamp is the window's end
 uint64 face_id
 float32 sample_rate_hz  # Hz
-float32[] samples       # about face widths, evenly spaced, oldest first; rises as the chest does
+float32[] samples       # roughly in face widths; evenly spaced, oldest first; rises with the chest

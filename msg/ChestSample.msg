@@ -1,4 +1,4 @@
-# The motion of one face's chest, and of what it is judged against. Regions are in reading order.
+# One chest's motion, with its head's and the background's for comparison. Each is in reading order.
 
 uint64 face_id                # as in FaceSample
 RegionMotion[4] head          # 2 across and 2 down

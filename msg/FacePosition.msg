@@ -5,5 +5,5 @@ std_msgs/Header header  # the image's stamp and optical frame: x right, y down, 
 uint64 face_id          # as in HeartRate
 
 # The middle of the face, in m. The covariance is long along the line of sight. The orientation is
-# not measured: it is the identity, with the variance of an angle that could be any.
+# not measured: it is the identity, with a very large variance.
 geometry_msgs/PoseWithCovariance pose

@@ -2,7 +2,7 @@
 # image's depth, and NaN where nothing was seen.
 #
 # With roi skin, the patches are 48 cells of the box, 6 across and 8 down, in reading order; a cell
-# that is not skin is NaN. With roi box they are its quarters. A reader must take any number to 64.
+# that is not skin is NaN. With roi box they are its quarters. Accept any number up to 64.
 
 uint64 face_id      # one track of one face, which may be hidden for some seconds; never reused
 FaceBox box

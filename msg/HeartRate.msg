@@ -12,7 +12,7 @@ uint8 FACE_TOO_SMALL=7  # the face covers too few pixels
 uint8 LOW_FRAME_RATE=8  # too few frames arrive
 uint8 FLICKER=9         # the light varies at a pulse-like rate
 uint8 NO_COLOUR=10      # the image is grey
-uint8 UNCHECKED=11      # from the method paper, which cannot tell a pulse from noise
+uint8 UNCHECKED=11      # from `method: paper`, which cannot tell a pulse from noise
 uint8 FROZEN=12         # the same few pictures keep coming, with new stamps
 uint8 COMPRESSED=13     # a video codec's key frames beat like a pulse
 uint8 IRREGULAR=14      # a clear pulse whose beats are uneven: check it by hand. It is no diagnosis
@@ -21,7 +21,7 @@ uint8 UNEVEN_STAMPS=15  # frames were stamped on arrival, behind a link that sta
 std_msgs/Header header  # the image's frame; the stamp is the window's end, on the images' clock
 uint64 face_id          # one track of one face, not a person's identity; never given to another
 float32 bpm             # beats per minute; NaN unless status is OK
-float32 raw_bpm         # the mean rate of the counted beats whatever the status, NaN if there is none
+float32 raw_bpm         # the mean rate of the counted beats whatever the status, or NaN
 float32 confidence      # probability that raw_bpm is less than 5 bpm off, 0-1
 uint8 status            # one of the constants above; treat any other value as not OK
 float32 snr_db          # dB; the pulse's power against the rest of the band, NaN if unknown

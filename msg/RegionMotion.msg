@@ -5,6 +5,9 @@ float32 x           # where the region is, from the face's centre
 float32 y
 float32 shift_x     # its motion, summed since the face was first seen, so a lost message loses none
 float32 shift_y
-float32 texture_xx  # its structure tensor, in (grey levels per face width)^2. A shift means little
-float32 texture_xy  # in a direction with little texture. All are 0 for a region that is outside
-float32 texture_yy  # the image, or that somebody else may cover
+
+# Its structure tensor, in (grey levels per face width)^2. A shift means little in a direction with
+# little texture. All are 0 for a region that is outside the image, or that somebody else may cover.
+float32 texture_xx
+float32 texture_xy
+float32 texture_yy

@@ -15,14 +15,14 @@ class FaceConfig(Config):
         "Face detector; yolo needs weights, and OpenCV's cascade stands in for a missing yunet",
         choices=("yunet", "yolo", "cascade"),
     )
-    weights: str = setting("", "Path of the detector's weights; empty for its makers' own")
+    weights: str = setting("", "Path of the detector's weights; empty for the downloaded YuNet")
     device: str = setting("cpu", "Where yolo runs, such as cpu or cuda:0")
     roi: str = setting(
         "skin", "What is averaged: skin patches, or the whole face box", choices=("skin", "box")
     )
     max_faces: int = setting(4, "Most faces measured at once, largest first", (1, 32))
     min_face_px: int = setting(
-        40, "Width of the smallest face searched for; more is faster in large images", (20, 1000)
+        40, "Width of the smallest face searched for; raise it for a faster search", (20, 1000)
     )
     breathing: bool = setting(True, "Follow each chest too, for the breathing rate")
 

@@ -62,8 +62,8 @@ class MethodConfig(Config):
 
     method: str = setting(
         "prism",
-        "prism is the checked estimator; paper is PRISM as published, which has its own constants "
-        "and gives only raw_bpm, with the status UNCHECKED.",
+        "prism gives each rate a confidence; paper is PRISM as published, which has its own "
+        "constants and gives only raw_bpm, with the status UNCHECKED.",
         choices=("prism", "paper"),
     )
     breathing: bool = setting(True, "Read the breathing rate from chest_trace too.")
@@ -117,7 +117,7 @@ def allowed_values(item: Setting) -> str:
 
 def parameter_file() -> str:
     """A ROS parameter file that holds every default, for nodes in any namespace."""
-    lines = ["# Every parameter, with its default. Pass a copy to a launch file as params_file."]
+    lines = ["# Both nodes' parameters and defaults. Pass a copy to a launch file as params_file."]
     for node, configs in NODE_CONFIGS.items():
         lines += ["", f"/**/{node}:", "  ros__parameters:"]
         for item in (item for config in configs for item in config.settings()):

@@ -18,14 +18,16 @@ class PulseConfig(Config):
     harmonic.
     """
 
-    min_confidence: float = setting(0.9, "Least confidence for the status OK.", (0.5, 1.0))
+    min_confidence: float = setting(
+        0.9, "Least confidence for the status OK. No confidence exceeds 0.99.", (0.5, 1.0)
+    )
     window_s: float = setting(10.0, "Length of trace behind one estimate, in seconds.", (8.0, 20.0))
     history_s: float = setting(
         60.0, "Length of trace that alpha and lambda are chosen from, in seconds.", (20.0, 120.0)
     )
     alphas: tuple[float, ...] = setting(
         (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0),
-        "Values of alpha to choose from: blue's share, against red's, in the projection.",
+        "Values of alpha to choose from: blue's share, against red's, in the pulse signal.",
         (-1.0, 1.0),
     )
     lambdas_s3: tuple[float, ...] = setting(
