@@ -33,7 +33,7 @@ ROWS = [
     *((f"Face {px} px", {}, {"face_px": px}, "skin") for px in (24, 40)),
     *((f"Pulse {100 * share:g}%", {}, {"pulse": share}, "skin") for share in (0.001, 0.0005)),
     *((f"Sway {sway:g}", {"sway": sway}, {}, "skin") for sway in (0.1, 0.6)),
-    ("Sway 0.1, roi box", {"sway": 0.1}, {}, "box"),
+    ("Sway 0.1, with `roi: box`", {"sway": 0.1}, {}, "box"),
     ("Walking: sway 0.2, bobbing 0.1 at 1.7 Hz", {"sway": 0.2, "shake": 0.1}, {}, "skin"),
     *((f"Light x{gain:g}", {"light": gain}, {}, "skin") for gain in (2, 0.3, 0.1, 0.05)),
     *((f"Dark skin, light x{gain:g}", {"light": gain}, DARK_SKIN, "skin") for gain in (1, 0.3)),
@@ -70,7 +70,8 @@ def simulated(scene_changes, person_changes, roi):
 
 
 def print_head(first_column):
-    print(f"\n| {first_column} | OK | wrong when OK | error when OK, bpm | SNR, dB | else mostly |")
+    figures = "answered | wrong answers | mean error, bpm | signal to noise, dB"
+    print(f"\n| {first_column} | {figures} | usual other status |")
     print("|---|---|---|---|---|---|")
 
 
