@@ -6,11 +6,12 @@ from math import inf, isfinite
 
 import numpy as np
 
-from prism_ros.breathing.result import Breathing, BreathingStatus
+from prism_ros.breathing.result import Breathing
 from prism_ros.errors import InputError
 from prism_ros.evaluation import reference_breaths
 from prism_ros.evaluation.subject import times_s
 from prism_ros.evaluation.trial import BREATHING, Trial, Window
+from prism_ros.offline.words import is_answer
 from prism_ros.published.windows import complete_windows
 from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.reference import Reference
@@ -60,7 +61,5 @@ def breathing_trials(
         )
         warnings.append(f"resp is not scored: {cause}")
         return []
-    first_ok_ns = min(
-        (e.stamp_ns for e in estimates if e.status is BreathingStatus.OK), default=inf
-    )
+    first_ok_ns = min((e.stamp_ns for e in estimates if is_answer(e.status)), default=inf)
     return [Trial(entry, BREATHING, windows, first_ok_ns / NS_PER_S)]

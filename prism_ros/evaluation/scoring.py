@@ -56,10 +56,10 @@ class Scorer:
             subject, belt = subject_only(frames), read_belt(entry, frames, warnings)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from None
-        trials = []
+        trials, t_s = [], times_s(subject)
         with errors_name(entry.media):
             if reference:
-                truths = true_rates(times_s(subject), reference, self.each_second, warnings)
+                truths = true_rates(t_s, reference, self.each_second, warnings)
                 trials += [
                     pulse_trial(entry, name, self._estimate(name, subject), truths)
                     for name in self.methods
@@ -67,7 +67,7 @@ class Scorer:
             if belt:
                 monitor = BreathingMonitor(self.pulse.min_confidence)
                 estimates = monitor.push_all(subject) if self.face.breathing else []
-                trials += breathing_trials(entry, times_s(subject), estimates, belt, warnings)
+                trials += breathing_trials(entry, t_s, estimates, belt, warnings)
             if not trials:
                 raise InputError("; ".join(["its breathing cannot be scored", *warnings[-1:]]))
         return trials, warnings

@@ -11,6 +11,7 @@ from typing import Any, TextIO
 
 from prism_ros.evaluation.metrics import ALL, Metrics, Reliability
 from prism_ros.evaluation.trial import Trial
+from prism_ros.offline.words import status_name
 
 # Field, heading and number format.
 _METRIC_COLUMNS = (
@@ -62,7 +63,7 @@ def window_rows(trials: Sequence[Trial]) -> list[WindowRow]:
         WindowRow(
             *(trial.entry.data_set, trial.entry.condition, trial.entry.name, trial.method),
             *(window.end_s, window.reference_bpm, window.raw_bpm, window.confidence),
-            status="" if window.status is None else window.status.name.lower(),
+            status="" if window.status is None else status_name(window.status),
         )
         for trial in trials
         for window in trial.windows

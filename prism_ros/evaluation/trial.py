@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import nan
 
-from prism_ros.offline.words import AnyStatus, is_ok
-from prism_ros.pulse.result import Status
+from prism_ros.offline.words import AnyStatus, is_answer
 from prism_ros.recordings.datasets import Entry
 
 BREATHING = "breathing"  # in place of a method's name
@@ -35,8 +34,3 @@ class Trial:
     method: str
     windows: list[Window]
     first_ok_s: float  # since the first frame; infinite if it never answered
-
-
-def is_answer(status: AnyStatus) -> bool:
-    """A method without a quality test stands behind every rate that it gives."""
-    return is_ok(status) or status is Status.UNCHECKED

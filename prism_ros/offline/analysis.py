@@ -15,12 +15,11 @@ from prism_ros.face.config import FaceConfig
 from prism_ros.offline.elapsed_time import ElapsedTime
 from prism_ros.offline.estimators import Live, Windowed
 from prism_ros.offline.results import Result, T, TimedBreathing, TimedEstimate
-from prism_ros.offline.words import fault_of_source
+from prism_ros.offline.words import fault_of_source, is_answer
 from prism_ros.published.methods import WINDOW_METHODS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.monitor import PulseMonitor
-from prism_ros.pulse.result import Status
 from prism_ros.recordings.recording import Recording
 from prism_ros.timeline import Withheld
 from prism_ros.trace import FaceSample, TraceFrame
@@ -86,8 +85,8 @@ class Analysis:
         estimates += self._kept(estimator.finish())
 
         if withheld:  # the clock cut these short, which "warming up" would blame on the face
-            measured = {e.face_id for e in estimates if e.status in (Status.OK, Status.UNCHECKED)}
-            measured |= {e.face_id for e in breathing if isfinite(e.breaths_per_min)}
+            both: list[TimedEstimate | TimedBreathing] = [*estimates, *breathing]
+            measured = {e.face_id for e in both if is_answer(e.status)}
             estimates = [e for e in estimates if e.face_id in measured]
             breathing = [e for e in breathing if e.face_id in measured]
         elif not saw_face:

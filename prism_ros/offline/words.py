@@ -69,6 +69,11 @@ def is_ok(status: AnyStatus) -> bool:
     return status is type(status).OK
 
 
+def is_answer(status: AnyStatus) -> bool:
+    """A method without a quality test stands behind every rate that it gives."""
+    return is_ok(status) or status is Status.UNCHECKED
+
+
 def is_lost(status: AnyStatus) -> bool:
     return status is type(status).FACE_LOST
 
