@@ -7,6 +7,7 @@ import os
 import pickle
 import signal
 import sys
+import tempfile
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
@@ -83,8 +84,19 @@ def _process_type(job: object) -> type[BaseProcess]:
         pickle.dumps(job)
     except (pickle.PicklingError, AttributeError, RuntimeError, TypeError):  # it cannot be sent
         return multiprocessing.get_context("fork").Process
+    from multiprocessing import forkserver
+
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["scipy.signal"])  # most of a worker's start-up
+    # The server starts with `python -c`, which imports from its current folder. Its workers then
+    # take this process's folder and import path.
+    here = os.getcwd()
+    with tempfile.TemporaryDirectory() as empty:
+        os.chdir(empty)
+        try:
+            forkserver.ensure_running()
+        finally:
+            os.chdir(here)
     return context.Process
 
 

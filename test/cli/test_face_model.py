@@ -14,6 +14,7 @@ from support.command import (
     ROOT,
     Run,
     clip,
+    plant_modules,
     prism_estimate,
     write_trace_csv,
 )
@@ -149,6 +150,15 @@ def test_a_failed_download_names_its_cause_and_is_not_used(move_to, monkeypatch,
         with pytest.raises(InputError, match=cause):
             yunet_model.download()
     assert yunet_model.find() is None
+
+
+def test_the_download_imports_nothing_from_the_current_folder(move_to, tmp_path, monkeypatch):
+    mark = plant_modules(tmp_path, "huggingface_hub", "json", "random")
+    monkeypatch.chdir(tmp_path)
+    with hub(model := weights()) as (url, _):
+        move_to(url)
+        assert yunet_model.download().read_bytes() == model
+    assert not mark.exists()
 
 
 def test_the_clients_offline_mode_is_honoured(move_to):

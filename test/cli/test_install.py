@@ -12,7 +12,7 @@ import zipfile
 from importlib.metadata import Distribution
 
 import pytest
-from support.command import ROOT
+from support.command import ROOT, plant_modules
 from support.hub import FILE_NAME, hub, weights, without_yunet
 
 RELEASE = re.search("<version>(.*)</version>", (ROOT / "package.xml").read_text())[1]
@@ -157,6 +157,7 @@ def test_the_installer_runs_a_users_own_tools_and_leaves_the_model_for_any_user(
     for name in ("ros2", "colcon", "rosdep"):
         (tools / name).write_text(USERS_TOOL)
         (tools / name).chmod(0o755)
+    mark = plant_modules(tmp_path, "numpy", "ensurepip", "venv", "pip", "huggingface_hub")
 
     def install(url):
         computer = without_yunet(home, url)
@@ -166,7 +167,7 @@ def test_the_installer_runs_a_users_own_tools_and_leaves_the_model_for_any_user(
         computer |= {"ROS_DISTRO": "jazzy", "PIP_NO_INDEX": "1"}
         options = {"cwd": tmp_path, "env": computer, "umask": 0o077, "text": True}
         run = subprocess.run(root / "scripts" / "install", capture_output=True, **options)
-        assert run.returncode == 0, run.stderr
+        assert run.returncode == 0 and not mark.exists(), run.stderr
         return run.stderr
 
     with hub(b"", status=403) as (url, _):

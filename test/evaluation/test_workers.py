@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from support.command import plant_modules
+
 SCRIPT = """
 import signal, av, cv2, numpy
 from prism_ros.cli.workers import run_each
@@ -18,7 +20,7 @@ def use_threads(count):
 def job(name, show):
     signal.alarm(30)  # a worker that hangs ends itself
     use_threads(1)
-    return name
+    return open(name).read()
 
 if __name__ == "__main__":
     use_threads(4)
@@ -26,10 +28,14 @@ if __name__ == "__main__":
 """
 
 
-def test_a_worker_does_not_wait_for_its_parents_thread_pools(tmp_path):
+def test_a_worker_neither_waits_for_threads_nor_imports_from_the_current_folder(tmp_path):
     (tmp_path / "run.py").write_text(SCRIPT)
+    (folder := tmp_path / "data").mkdir()
+    for name in "ab":
+        (folder / name).write_text(name)
+    mark = plant_modules(folder, "multiprocessing", "scipy", "socket")
     paths = [str(Path(__file__).parents[2]), *sys.path]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
-    assert (
-        subprocess.check_output([sys.executable, tmp_path / "run.py"], env=environment) == b"a b\n"
-    )
+    command = [sys.executable, tmp_path / "run.py"]
+    assert subprocess.check_output(command, env=environment, cwd=folder) == b"a b\n"
+    assert not mark.exists()

@@ -63,3 +63,11 @@ def assert_reads(result, bpm):
     rates_bpm = [e.bpm for e in result.estimates if e.status.name == "OK"]
     assert rates_bpm, result
     assert np.abs(np.subtract(rates_bpm, bpm)).max() < 3, rates_bpm
+
+
+def plant_modules(folder, *names):
+    """Files that are named like modules. Returns a file that exists once any of them has run."""
+    mark = folder / "was run"
+    for name in names:
+        (folder / f"{name}.py").write_text(f"open({str(mark)!r}, 'w').close()")
+    return mark

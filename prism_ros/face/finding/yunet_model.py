@@ -36,7 +36,9 @@ WITHOUT_YUNET = (
 
 _INSTALLED = "prism_ros_models"  # a folder among the libraries, so whoever has those has this too
 _CLIENT = """
-import sys
+import os, sys
+# -c puts the current folder on the path, where a user's file could pose as a library.
+sys.path[:] = [folder for folder in sys.path if os.path.realpath(folder) != os.getcwd()]
 repository, name, answer_s = sys.argv[1:]
 try:
     import huggingface_hub as hub
