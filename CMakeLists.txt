@@ -18,10 +18,12 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/FacePosition.msg
   msg/FaceSample.msg
   msg/HeartRate.msg
+  msg/LastRate.msg
   msg/PRISMParams.msg
   msg/PulseWave.msg
   msg/RGBTrace.msg
   msg/RegionMotion.msg
+  msg/VitalSigns.msg
   DEPENDENCIES action_msgs geometry_msgs std_msgs
 )
 

@@ -15,7 +15,7 @@ setup(
     description="Heart rate from an ordinary camera, with PRISM. Not a medical device.",
     license=PACKAGE.findtext("license"),
     packages=find_packages(include=["prism_ros", "prism_ros.*"]),
-    package_data={"prism_ros.live": ["page.html"]},
+    package_data={"prism_ros.display": ["page.html"]},
     python_requires=">=3.10",
     install_requires=list(filter(None, (line.partition("#")[0].strip() for line in LIBRARIES))),
     extras_require={"yolo": ["ultralytics-opencv-headless>=8.4"]},

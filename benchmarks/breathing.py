@@ -18,10 +18,10 @@ from scoring import side_by_side
 from prism_ros.breathing import confidence_weights
 from prism_ros.breathing.features import Features
 from prism_ros.breathing.history import WINDOW_S
-from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN, BreathingStatus
 from prism_ros.evaluation.metrics import CONFIDENCE_EDGES
 from prism_ros.trace import NS_PER_S
+from prism_ros.vitals.single import BreathingMonitor
 
 FITTED_SEEDS, UNSEEN_SEED = (0, 1, 9), 8
 # For each way to be wrong, the features that raise its odds or, with a minus, lower them.

@@ -17,7 +17,7 @@ import lending
 import numpy as np
 from lending import DATA, Images
 
-from prism_ros.face.warping import ramp
+from prism_ros.people.warping import ramp
 from prism_ros.recordings.video import read_video
 
 FACE_PX, SIDE_PX = 70, 352

@@ -15,8 +15,8 @@ import numpy as np
 from lending import DATA, Clip
 
 from prism_ros.api import FacePipeline, from_rgb
-from prism_ros.face.finding.cascade import CascadeDetector
-from prism_ros.face.finding.yunet import YuNetDetector
+from prism_ros.people.finding.cascade import CascadeDetector
+from prism_ros.people.finding.yunet import YuNetDetector
 from prism_ros.recordings.video import read_video
 
 DETECTORS = {"YuNet": YuNetDetector, "cascade": CascadeDetector}

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 from lending import through_h264
 
-from prism_ros.face.config import FaceConfig
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
-from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.people.config import FaceConfig
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.pulse.result import Status
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
+from prism_ros.vitals.single import PulseMonitor
 
 SECONDS = 24
 FIRST_SCORED_S = 10

@@ -14,9 +14,9 @@ from itertools import islice
 
 import numpy as np
 
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.simulation.traces import simulate_trace
 from prism_ros.trace import NS_PER_S, Box, FaceSample, TraceFrame
+from prism_ros.vitals.single import PulseMonitor
 
 FPS = 30
 SKIN = [tuple(rgb) for rgb in simulate_trace(72, 600, FPS)[1].tolist()]

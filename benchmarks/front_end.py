@@ -6,10 +6,10 @@ import time
 import cv2
 from lending import DATA, Clip
 
-from prism_ros.face.finding.yunet import YuNetDetector
-from prism_ros.face.pipeline import FacePipeline
-from prism_ros.face.sampling import chest, face_sampler
 from prism_ros.images.decoding import from_rgb, from_yuv420
+from prism_ros.people.finding.yunet import YuNetDetector
+from prism_ros.people.pipeline import FacePipeline
+from prism_ros.people.sampling import chest, skin_sampler
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 
@@ -70,7 +70,7 @@ def detector_ms(images):
 def main():
     cv2.setNumThreads(1)
     # The scenes loop, and a repeated picture would cost less.
-    face_sampler.LONGEST_LOOP_S = chest.REPEAT_S = 0
+    skin_sampler.LONGEST_LOOP_S = chest.REPEAT_S = 0
     print("| scene | faces found | CPU ms per frame | detecting in every frame costs |")
     print("|---|---|---|---|")
     for name, scene, wrap in CASES:

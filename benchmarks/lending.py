@@ -18,7 +18,7 @@ import cv2
 import numpy as np
 from scipy import ndimage, signal
 
-from prism_ros.face.finding.yunet import YuNetDetector
+from prism_ros.people.finding.yunet import YuNetDetector
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.recordings.video import read_video

@@ -2,7 +2,7 @@
 
 Run it after `scripts/setup` and `source scripts/activate`. All processes take the same frames at
 the same time, so the ratios hold on a busy machine. CPU is each whole process's, DDS threads
-included.
+included. By default the set-up is a mission's: everything is recorded, positions included.
 
 Most of the idle subscriber's cost is page faults, as glibc frees each image's buffers; in some runs
 its heap happens to lie so that there are none. A second one is told to keep them, as the nodes do.
@@ -21,7 +21,7 @@ from pathlib import Path
 
 import cv2
 from rclpy.serialization import serialize_message
-from sensor_msgs.msg import Image
+from sensor_msgs.msg import CameraInfo, Image
 
 from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING
@@ -36,13 +36,19 @@ from support.ros_graph import Graph, values
 FPS = 30
 WARM_UP_S = 10  # until the pulse has a whole window to work on
 KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
-PUBLIC_CALLS_ONLY = """
-import os
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-from prism_ros.nodes import run
-from prism_ros.nodes.input import inbox
-inbox.TAKE = "missing"
-run.{}()
+# It asks of the nodes what `record:=` does: the same topics, with the same QoS.
+READER = """
+import rclpy, prism_ros.msg as types
+from prism_ros.nodes.launching.recorder import QUEUE_SIZE, TOPICS
+rclpy.init()
+node = rclpy.create_node("reader")
+while not (node.count_publishers("face_position") and node.count_publishers("pulse_wave")):
+    rclpy.spin_once(node, timeout_sec=0.1)
+for topic, (kind,) in node.get_topic_names_and_types():
+    if topic[1:] in TOPICS:
+        kind = getattr(types, kind.rpartition("/")[2])
+        node.create_subscription(kind, topic, lambda message: None, QUEUE_SIZE, raw=True)
+rclpy.spin(node)
 """
 IDLE_SUBSCRIBER = """
 import rclpy, sensor_msgs.msg
@@ -91,7 +97,7 @@ def serialized_frames(options):
     return frames
 
 
-def play(graph, camera, frames, seconds, processes):
+def play(graph, publish, frames, seconds, processes):
     """Publish at 30 fps. Returns each process's CPU in ms a frame, and when each frame was sent."""
     start_s, sent_s = time.monotonic(), []
     for index, frame in enumerate(frames):
@@ -103,7 +109,7 @@ def play(graph, camera, frames, seconds, processes):
         for _ in range(2):  # a camera that runs late must not fall behind with the results too
             graph.spin_for(0)
         sent_s.append(time.monotonic())
-        camera.publish(data)
+        publish(data)
     graph.spin_for(1 / FPS)
     spent_s = [cpu_s(process) - cpu for process, cpu in zip(processes, before_s, strict=True)]
     graph.spin_for(2)
@@ -112,10 +118,7 @@ def play(graph, camera, frames, seconds, processes):
 
 def start_timed(graph, name, options):
     start_s = time.monotonic()
-    command = [sys.executable, "-c", PUBLIC_CALLS_ONLY.format(name)]
-    process = (
-        graph.run(command) if options.public else graph.start(name, breathing=options.breathing)
-    )
+    process = graph.start(name, breathing=options.breathing)
     graph.wait_for(lambda: LISTENING in process.output)
     return process, time.monotonic() - start_s
 
@@ -140,9 +143,22 @@ def measure(graph, options):
     camera = graph.publisher(Image, "image", depth=FPS)
     graph.wait_for(lambda: camera.get_subscription_count() == 3 and FOUND_PUBLISHER in prism.output)
     graph.wait_for(lambda: graph.node.count_publishers("rgb_trace"))
+    calibration = graph.node.create_publisher(CameraInfo, "camera_info", FPS)
+    if not options.bare:
+        graph.run([sys.executable, "-c", READER])
+        graph.wait_for(lambda: graph.node.count_subscribers("face_position") == 2)
+    (width, height), k = options.size, [600.0, 0.0, 320.0, 0.0, 600.0, 240.0, 0.0, 0.0, 1.0]
+    lens = {"distortion_model": "plumb_bob", "d": [0.1, -0.2, 0.0, 0.0, 0.0]}
+    info = serialize_message(CameraInfo(width=width, height=height, k=k, **lens))
+
+    def publish(image):
+        camera.publish(image)
+        if not options.bare:
+            calibration.publish(info)
+
     graph.spin_for(1)
     (idle_ms, tuned_ms, face_ms, prism_ms), sent_s = play(
-        graph, camera, frames, options.seconds, [idle, tuned, face, prism]
+        graph, publish, frames, options.seconds, [idle, tuned, face, prism]
     )
 
     # The window that ends at second k of the stamps is completed by the frame before it.
@@ -189,7 +205,7 @@ def main():
     parser.add_argument("--video", type=Path, help="of one face; by default a simulated one")
     parser.add_argument("--seconds", type=int, default=15, help="measured, after the warm-up")
     parser.add_argument("--plain", action="store_true", help="without the profile for large images")
-    parser.add_argument("--public", action="store_true", help="on rclpy's public calls alone")
+    parser.add_argument("--bare", action="store_true", help="without recording and positions")
     parser.add_argument("--no-breathing", dest="breathing", action="store_false")
     options = parser.parse_args()
     if len(options.size) != 2:

@@ -19,9 +19,9 @@ import video_trials
 from trials import Trial
 
 from prism_ros.pulse.features import Features
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S
+from prism_ros.vitals.single import PulseMonitor
 
 WORKERS = min(os.cpu_count() or 1, 4)
 T = TypeVar("T")

@@ -18,8 +18,8 @@ from lending import DATA, Clip, Images
 from trials import LENT, NO_PULSE, REAL, SIMULATED, Trial, draw_pulse, steady
 
 import prism_ros.face
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.video import read_video
 from prism_ros.simulation.person import Person

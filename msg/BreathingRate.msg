@@ -9,6 +9,7 @@ uint8 MOTION=4             # the body or the camera moves too much
 uint8 CHEST_NOT_IN_VIEW=5  # it is outside the picture, behind somebody, or too plain to follow
 uint8 TOO_FAINT=6          # the motion in the picture is too small for the camera to count
 uint8 LOW_FRAME_RATE=7     # too few samples of the chest arrive
+uint8 NOT_MEASURED=8       # breathing is off, or no chest sample arrives; never on breathing_rate
 
 std_msgs/Header header       # the image's frame; the stamp is the window's end, as in HeartRate
 uint64 face_id               # as in HeartRate

@@ -11,21 +11,22 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.breathing.result import Breathing, BreathingStatus
 from prism_ros.errors import InputError
-from prism_ros.face.config import FaceConfig
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
 from prism_ros.offline.analysis import METHODS, Analysis
 from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
+from prism_ros.people.config import FaceConfig
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate, Parameters, Status
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import Source, TraceRecording, open_recording
 from prism_ros.trace import Box, FaceSample, TraceFrame
+from prism_ros.vitals.monitor import VitalsMonitor
+from prism_ros.vitals.record import LastRate, Vitals
+from prism_ros.vitals.single import BreathingMonitor, PulseMonitor
 
 __all__ = [
     "METHODS",
@@ -38,6 +39,7 @@ __all__ = [
     "FacePipeline",
     "FaceSample",
     "InputError",
+    "LastRate",
     "PaperConfig",
     "Parameters",
     "PulseConfig",
@@ -48,6 +50,8 @@ __all__ = [
     "TimedBreathing",
     "TimedEstimate",
     "TraceFrame",
+    "Vitals",
+    "VitalsMonitor",
     "estimate",
     "estimate_trace",
     "from_rgb",
@@ -66,7 +70,7 @@ def estimate(
     """Estimate both rates in a video, a bag, images or a trace CSV, as `prism estimate` does.
 
     Give a `Source` for the path to state a frame rate, or which clock to believe.
-    Raises an InputError for a recording that cannot be read, or holds no face or no colour.
+    Raises an InputError for a recording that cannot be read, or in which nothing can be measured.
     """
     analysis = Analysis(
         method, face or FaceConfig(), pulse or PulseConfig(), paper or PaperConfig()

@@ -18,16 +18,16 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import CompressedImage
 
-from prism_ros.breathing.result import BreathingStatus
+from prism_ros.display.board import Board
+from prism_ros.display.server import serve
+from prism_ros.display.terminal import rate_line
 from prism_ros.errors import InputError
 from prism_ros.live.address import URL_VARIABLE, is_live, is_url, redacted
-from prism_ros.live.board import Board
-from prism_ros.live.server import serve
-from prism_ros.live.words import Rate, rate_line
-from prism_ros.msg import BreathingRate, BreathingWave, HeartRate, PulseWave, RGBTrace
+from prism_ros.msg import BreathingWave, PulseWave, RGBTrace, VitalSigns
 from prism_ros.nodes.config import CameraConfig
-from prism_ros.offline.words import BREATHING, PULSE
+from prism_ros.nodes.output.messages import record_of
 from prism_ros.pulse.result import Status
+from prism_ros.vitals.measures import BREATHING, PULSE
 
 START_UP_S = 120.0
 QUIET_S = 2.0  # with no trace for this long, the last frames have passed through both nodes
@@ -69,8 +69,7 @@ class Demo:
     def __init__(self) -> None:
         self.namespace = f"/demo_{os.getpid()}"
         self.node = rclpy.create_node("demo", namespace=self.namespace)
-        self.node.create_subscription(BreathingRate, "breathing_rate", self.on_breathing, 100)
-        self.node.create_subscription(HeartRate, "heart_rate", self.on_rate, 100)
+        self.node.create_subscription(VitalSigns, "vital_signs", self.on_record, 100)
         self.node.create_subscription(RGBTrace, "rgb_trace", self.on_trace, 1000)
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.on_report, 10)
         self.connected = False
@@ -78,7 +77,6 @@ class Demo:
         self.first_s: float | None = None
         self.last_trace_s = 0.0
         self.faces_seen = self.rates = 0
-        self.breathing: dict[int, tuple[float, Rate]] = {}  # each face's latest, and its time
         self.board = Board()
 
     def feed_board(self) -> None:
@@ -141,19 +139,11 @@ class Demo:
         if self.first_s is None:
             self.first_s = seconds(message)
 
-    def on_rate(self, message: HeartRate) -> None:
-        self.rates += message.status == HeartRate.OK
-        pulse = Status(message.status), message.bpm, message.confidence
-        self.board.post_rate(message.face_id, *pulse)
-        heard_s, breathing = self.breathing.get(message.face_id, (0.0, None))
-        beside = breathing if abs(seconds(message) - heard_s) < 1.5 else None
-        t_s = seconds(message) - (self.first_s or seconds(message))
-        print(rate_line(t_s, message.face_id, pulse, beside), flush=True)
-
-    def on_breathing(self, message: BreathingRate) -> None:
-        breathing = BreathingStatus(message.status), message.breaths_per_min, message.confidence
-        self.board.post_rate(message.face_id, *breathing)
-        self.breathing[message.face_id] = seconds(message), breathing
+    def on_record(self, message: VitalSigns) -> None:
+        record = record_of(message, seconds(message) - (self.first_s or seconds(message)))
+        self.rates += record.pulse.status is Status.OK
+        self.board.post(record)
+        print(rate_line(record), flush=True)
 
     def on_wave(self, message: PulseWave | BreathingWave) -> None:
         sign = PULSE if isinstance(message, PulseWave) else BREATHING
@@ -163,7 +153,7 @@ class Demo:
         self.board.post_picture(bytes(message.data))
 
 
-def seconds(message: HeartRate | BreathingRate | RGBTrace) -> float:
+def seconds(message: VitalSigns | RGBTrace) -> float:
     return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
 
 

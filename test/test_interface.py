@@ -17,7 +17,7 @@ from prism_ros.cli.output import BREATHING_COLUMNS, CSV_COLUMNS, INPUT_COLUMN
 from prism_ros.evaluation.metrics import Metrics, Reliability
 from prism_ros.evaluation.tables import WindowRow
 from prism_ros.nodes.config import NODE_CONFIGS, CameraConfig, allowed_values
-from prism_ros.signals.monitor import Monitor
+from prism_ros.vitals.single import SingleMonitor
 
 ROOT = Path(__file__).parents[1]
 
@@ -33,15 +33,6 @@ def messages():
         lines = [" ".join(line.split("#")[0].split()) for line in text.splitlines()]
         yield f"fields {name}: " + "; ".join(line for line in lines if line and "=" not in line)
         yield from (f"constant {name}: {line}" for line in lines if "=" in line)
-
-
-def graph_names():
-    calls = r"(create_publisher|create_service|ActionServer)\((?:\s*node,)?\s*([\w.]+),\s*\"(.+?)\""
-    for _, text in sources("prism_ros/nodes/*.py", "prism_ros/nodes/[aio]*/*.py"):
-        yield from (f"ros {name}: {call} {kind}" for call, kind, name in re.findall(calls, text))
-        yield from (f"ros {name}: input" for name in re.findall(r'topic_name\("(.+?)"', text))
-        for kind, transport in re.findall(r'create_publisher\((\w+), f"\{raw.+?}(.+?)"', text):
-            yield f"ros debug_image{transport}: create_publisher {kind}"
 
 
 def parameters():
@@ -97,7 +88,7 @@ def python_api():
             yield from (f"python {name}.{member.name}={member.value}" for member in thing)
         else:
             yield f"python {name}({call(thing)})"
-            monitor = vars(Monitor) if name.endswith("Monitor") else {}
+            monitor = vars(SingleMonitor) if name in ("PulseMonitor", "BreathingMonitor") else {}
             for member, value in (
                 {**monitor, **vars(thing)}.items() if inspect.isclass(thing) else ()
             ):
@@ -108,7 +99,7 @@ def python_api():
 
 
 def offered():
-    parts = messages, graph_names, parameters, launch_arguments, flags, columns, python_api
+    parts = messages, parameters, launch_arguments, flags, columns, python_api
     return {line for part in parts for line in part()}
 
 
@@ -129,6 +120,7 @@ def has_grown(line, lines):
 
 def test_the_public_interface_is_the_promised_one():
     promised = set((ROOT / "test" / "interface.txt").read_text(encoding="utf-8").splitlines())
+    promised = {line for line in promised if not line.startswith("ros ")}  # see ros/test_graph.py
     kept = set(by_choice(offered()))
     broken = {line for line in set(by_choice(promised)) - kept if not has_grown(line, kept)}
     assert sorted(broken) == [], "these promises are broken"

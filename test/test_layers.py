@@ -6,17 +6,29 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).parents[1] / "prism_ros"
-SHARED = {"errors", "settings", "trace"}
+SHARED = {"errors", "settings", "trace", "version"}
+ESTIMATORS = {"pulse", "breathing", "published"}
+# From the bottom up. Each may use only what stands above it here.
 MAY_USE = {
+    "face": set(),
     "images": set(),
-    "face": {"images"},
-    "signals": set(),
-    "pulse": {"signals", "timeline"},
-    "breathing": {"signals"},
     "timeline": set(),
-    "published": {"pulse", "signals"},
+    "signals": set(),
+    "people": {"face", "images", "timeline"},
+    "pulse": {"signals", "timeline"},
+    "simulation": {"pulse"},
+    "breathing": {"signals"},
+    "published": {"pulse", "timeline"},
+    "vitals": {*ESTIMATORS, "timeline"},
     "recordings": {"images", "timeline"},
+    "offline": {*ESTIMATORS, "images", "people", "recordings", "timeline", "vitals"},
+    "evaluation": {*ESTIMATORS, "people", "recordings", "vitals"},
+    "display": {"images", "offline", "people", "pulse", "vitals"},
+    "live": {"display", "images", "people", "pulse", "recordings", "timeline", "vitals"},
 }
+MAY_USE["api"] = {*ESTIMATORS, "images", "offline", "people", "recordings", "vitals"}
+MAY_USE["cli"] = set(MAY_USE) - {"api", "signals", "simulation"}
+MAY_USE["nodes"] = {"msg", "action", *MAY_USE} - {"api", "cli", "evaluation", "offline", "signals"}
 
 
 def imported(part):
@@ -30,10 +42,19 @@ def imported(part):
     return names
 
 
-@pytest.mark.parametrize("part", MAY_USE)
-def test_the_core_parts_know_only_what_they_share(part):
+def test_every_package_has_a_layer_and_none_leads_in_a_circle():
+    parts = {path.relative_to(SOURCE).parts[0] for path in SOURCE.rglob("*.py")}
+    assert {part.removesuffix(".py") for part in parts} - {"__init__"} == {*SHARED, *MAY_USE}
+    below = {"msg", "action"}
+    for part, used in MAY_USE.items():
+        assert used <= below, part
+        below.add(part)
+
+
+@pytest.mark.parametrize("part", [*MAY_USE, *sorted(SHARED)])
+def test_each_part_uses_only_its_layers(part):
     used = {name.split(".")[1] for name in imported(part) if name.startswith("prism_ros.")}
-    assert used and used - SHARED - MAY_USE[part] <= {part}
+    assert used - SHARED - MAY_USE.get(part, set()) <= {part}
 
 
 def test_only_the_nodes_import_rclpy():

@@ -6,7 +6,10 @@ import subprocess
 import sys
 from functools import partial
 
+import pytest
 from support.command import ROOT
+
+pytestmark = pytest.mark.slow
 
 TESTS = """
 import contextlib, pathlib, psutil, signal, subprocess, pytest

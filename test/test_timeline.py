@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from prism_ros.offline.elapsed_time import ElapsedTime
 from prism_ros.timeline import StreamClock, mend_stamps
 from prism_ros.timeline.broken_stamps import STEPS
+from prism_ros.timeline.steps import Timeline
 
 S = 10**9
 EPOCH = 1_700_000_000 * S
@@ -289,7 +289,7 @@ def test_whatever_came_before_a_sound_stream_ends_on_its_own_stamps(seed):
     ids=["steady", "a gap", "a loop", "the clock is set"],
 )
 def test_elapsed_time_counts_gaps_but_not_jumps(shift_ns, duration_s, jumps):
-    elapsed = ElapsedTime()
+    elapsed = Timeline()
     for stamp_ns in (STAMPS + (INDEX >= 150) * shift_ns).tolist():
         elapsed.advance(stamp_ns)
     assert elapsed.duration_s == pytest.approx(duration_s)

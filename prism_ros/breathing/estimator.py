@@ -12,7 +12,7 @@ from prism_ros.breathing.history import RATE_HZ, WINDOW_S, History, Window
 from prism_ros.breathing.motion import Motion, Signal
 from prism_ros.breathing.result import Breathing, BreathingStatus
 from prism_ros.signals.confidence import Confidence
-from prism_ros.trace import NO_BOX, FaceSample, TraceFrame
+from prism_ros.trace import FaceSample, TraceFrame
 
 RANGE_PER_MIN = (5.0, 63.0)  # 6 to 60, and room for noise
 LEAST_WINDOW_S = 8.0
@@ -41,35 +41,32 @@ class _Reading:
         return -math.inf if self.foreign else self.count.merit
 
 
-class ChestEstimator:
+class BreathingEstimator:
     """One chest's recent motion, and the breathing rate in it. Expects one `estimate` a second."""
 
-    def __init__(self, face_id: int) -> None:
-        self.face_id = face_id
-        self.last_seen_ns = 0
-        self._box = NO_BOX
+    def __init__(self) -> None:
         self._history = History()
         self._answered = False  # from then on, a doubt is not called warming up
         self._confidence = Confidence(WEIGHTS)
 
-    def add(self, frame: TraceFrame, sample: FaceSample) -> None:
-        self.last_seen_ns, self._box = frame.stamp_ns, sample.box
-        for chest in frame.chests:
-            if chest.face_id == self.face_id:
-                self._history.add(frame.stamp_ns, chest)
+    @staticmethod
+    def accepts(frame: TraceFrame, sample: FaceSample, running: bool) -> bool:
+        """Only some frames carry a chest's samples, so the first of those starts the measure."""
+        return running or any(chest.face_id == sample.face_id for chest in frame.chests)
 
-    def lost(self, stamp_ns: int) -> Breathing:
-        return Breathing(stamp_ns, self.face_id, BreathingStatus.FACE_LOST, box=self._box)
+    def add(self, frame: TraceFrame, sample: FaceSample) -> None:
+        for chest in frame.chests:
+            if chest.face_id == sample.face_id:
+                self._history.add(frame.stamp_ns, chest)
 
     def resume(self, stamp_ns: int) -> None:
         """The face is back after it was reported lost. The window knows of the gap."""
         self._confidence = Confidence(WEIGHTS)
 
-    def estimate(self, end_ns: int, min_confidence: float) -> Breathing:
-        window = self._history.window(end_ns)
-        blank = Breathing(end_ns, self.face_id, BreathingStatus.LOW_FRAME_RATE, box=self._box)
+    def estimate(self, blank: Breathing, min_confidence: float) -> Breathing:
+        window = self._history.window(blank.stamp_ns)
         if window is None:
-            return blank
+            return replace(blank, status=BreathingStatus.LOW_FRAME_RATE)
         blank, motion = replace(blank, window_s=window.length_s), Motion(window)
         if (obstacle := _obstacle(motion)) is not None:
             return replace(blank, status=obstacle)

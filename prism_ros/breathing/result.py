@@ -24,6 +24,7 @@ class BreathingStatus(IntEnum):
     CHEST_NOT_IN_VIEW = 5
     TOO_FAINT = 6
     LOW_FRAME_RATE = 7
+    NOT_MEASURED = 8  # only in a record of all measures
 
 
 @dataclass(frozen=True)

@@ -13,20 +13,20 @@ from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, pro
 from prism_ros.cli.face_model import holds_images, with_model
 from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.workers import Progress, run_each
+from prism_ros.display.thumbnails import Thumbnails
 from prism_ros.errors import InputError
-from prism_ros.face.config import FaceConfig
 from prism_ros.live.address import is_live, redacted
 from prism_ros.offline.analysis import METHODS, Analysis
-from prism_ros.offline.results import Result, paired
-from prism_ros.offline.words import NOTICE
+from prism_ros.offline.results import Result
+from prism_ros.people.config import FaceConfig
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.recordings.image_names import as_pattern
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import Source, open_recording
-from prism_ros.report.thumbnails import Thumbnails
 from prism_ros.timeline import ClockConfig
 from prism_ros.trace import TraceFrame
+from prism_ros.vitals.words import NOTICE
 
 if TYPE_CHECKING:
     from prism_ros.images.frame import Frame
@@ -100,13 +100,12 @@ def run(args: argparse.Namespace) -> int:
                 for warning in result.warnings:
                     complain("warning", f"{name}: {warning}")
                 if table:
-                    pairs = paired(result.estimates, result.breathing)
-                    table.write(pairs, name if several else None)
+                    table.write(result.vitals, name if several else None)
                 if args.csv != "-":
                     print(output.summary_text(name, result, args.method), flush=True)
     if failures < len(args.inputs):
         if args.report:
-            from prism_ros.report.page import page
+            from prism_ros.display.report import page
 
             # A warning may name a file whose name is in no encoding.
             Path(args.report).write_text(
@@ -143,7 +142,7 @@ class _Job:
             result = self.analysis.run(recording, watch)
         if not self.report:
             return result, ""
-        from prism_ros.report.page import section  # matplotlib takes long to import
+        from prism_ros.display.report import section  # matplotlib takes long to import
 
         return result, section(printable(name), result, self.analysis, thumbnails.jpegs)
 
@@ -160,6 +159,6 @@ def _check(args: argparse.Namespace) -> None:
 
 
 def _failure_section(error: InputError) -> str:
-    from prism_ros.report.page import failure_section
+    from prism_ros.display.report import failure_section
 
     return failure_section(printable(str(error)))

@@ -21,8 +21,8 @@ from prism_ros.evaluation.extraction import default_cache
 from prism_ros.evaluation.scoring import Scorer
 from prism_ros.evaluation.trial import BREATHING, Trial
 from prism_ros.evaluation.truth import WINDOW_S
-from prism_ros.face.config import FaceConfig
 from prism_ros.offline.analysis import METHODS
+from prism_ros.people.config import FaceConfig
 from prism_ros.published.methods import ABLATIONS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig

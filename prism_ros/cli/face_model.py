@@ -10,8 +10,8 @@ from pathlib import Path
 
 from prism_ros.cli.console import complain
 from prism_ros.errors import InputError
-from prism_ros.face.config import FaceConfig
-from prism_ros.face.finding import yunet_model
+from prism_ros.people.config import FaceConfig
+from prism_ros.people.finding import yunet_model
 from prism_ros.recordings.kinds import kind_of
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import Source, open_recording

@@ -12,18 +12,17 @@ from prism_ros.cli import output
 from prism_ros.cli.console import complain
 from prism_ros.cli.face_model import with_model
 from prism_ros.cli.options import add_settings, config_from
+from prism_ros.display.board import Board
+from prism_ros.display.server import serve
+from prism_ros.display.terminal import rate_line
 from prism_ros.errors import InputError
-from prism_ros.face.config import FaceConfig
 from prism_ros.live.address import is_live
-from prism_ros.live.board import Board
 from prism_ros.live.measuring import Measurement
-from prism_ros.live.server import serve
 from prism_ros.live.sources import Camera, FilePlayer
-from prism_ros.live.words import rate_line
-from prism_ros.offline.results import TimedBreathing, TimedEstimate
-from prism_ros.offline.words import NO_ESTIMATES, NOTICE
+from prism_ros.people.config import FaceConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.timeline import ClockConfig
+from prism_ros.vitals.words import NO_ESTIMATES, NOTICE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,19 +65,12 @@ def run(args: argparse.Namespace) -> int:
             print(f"View at {stack.enter_context(serve(board))}", file=sys.stderr, flush=True)
         print(NOTICE, file=sys.stderr, flush=True)
         table = output.Table(args.csv, stack) if args.csv else None
-        estimate = None
-        for estimate, breathing in measurement.run(
-            source, args.clock, partial(complain, "warning")
-        ):
+        record = None
+        for record in measurement.run(source, args.clock, partial(complain, "warning")):
             if table:
-                table.write([(estimate, breathing)])
+                table.write([record])
             if args.csv != "-":
-                print(_line(estimate, breathing), flush=True)
-        if estimate is None:
+                print(rate_line(record), flush=True)
+        if record is None:
             raise InputError(NO_ESTIMATES)
     return 0
-
-
-def _line(e: TimedEstimate, b: TimedBreathing | None) -> str:
-    beside = (b.status, b.breaths_per_min, b.confidence) if b else None
-    return rate_line(e.t_s, e.face_id, (e.status, e.bpm, e.confidence), beside)

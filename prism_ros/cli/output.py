@@ -11,11 +11,15 @@ from math import isfinite, nan
 from pathlib import Path
 from typing import TextIO
 
+from prism_ros.breathing.result import Breathing
 from prism_ros.cli.console import printable
+from prism_ros.display import summary
 from prism_ros.errors import InputError
-from prism_ros.offline import summary, words
-from prism_ros.offline.results import Pair, Result, TimedBreathing, TimedEstimate
+from prism_ros.offline.results import Result
 from prism_ros.recordings.image_names import image_files
+from prism_ros.vitals import words
+from prism_ros.vitals.measures import is_measured
+from prism_ros.vitals.record import Vitals
 
 CSV_COLUMNS = (
     *("t", "face_id", "bpm", "raw_bpm", "confidence", "status"),
@@ -55,10 +59,10 @@ class Table:
         self._path, self._stack = path, stack
         self._file: TextIO | None = None
 
-    def write(self, pairs: Iterable[Pair], name: str | None = None) -> None:
-        """Write a row per pair, with `name` in the input column if there is one."""
+    def write(self, records: Iterable[Vitals], name: str | None = None) -> None:
+        """Write a row per record, with `name` in the input column if there is one."""
         extra = [] if name is None else [_inert(printable(name))]
-        rows = [[*_cells(pulse), *extra, *_breathing_cells(chest)] for pulse, chest in pairs]
+        rows = [[*_cells(r), *extra, *_breathing_cells(r.breathing)] for r in records]
         if self._file is None:
             self._file = self._open()
             rows.insert(0, [*CSV_COLUMNS, *[INPUT_COLUMN] * len(extra), *BREATHING_COLUMNS])
@@ -97,10 +101,10 @@ def _same_file(one: Path, other: Path) -> bool:
     return os.path.realpath(one) == os.path.realpath(other)
 
 
-def _cells(estimate: TimedEstimate) -> list[str]:
-    used = estimate.parameters
+def _cells(record: Vitals) -> list[str]:
+    estimate, used = record.pulse, record.pulse.parameters
     return [
-        _number(estimate.t_s, ".3f"),
+        _number(record.t_s, ".3f"),
         str(estimate.face_id),
         _number(estimate.bpm, ".2f"),
         _number(estimate.raw_bpm, ".2f"),
@@ -115,8 +119,8 @@ def _cells(estimate: TimedEstimate) -> list[str]:
     ]
 
 
-def _breathing_cells(estimate: TimedBreathing | None) -> list[str]:
-    if estimate is None:
+def _breathing_cells(estimate: Breathing) -> list[str]:
+    if not is_measured(estimate.status):
         return [""] * len(BREATHING_COLUMNS)
     return [
         _number(estimate.breaths_per_min, ".2f"),

@@ -11,13 +11,13 @@ from prism_ros.errors import InputError
 from prism_ros.evaluation import reference_breaths
 from prism_ros.evaluation.subject import times_s
 from prism_ros.evaluation.trial import BREATHING, Trial, Window
-from prism_ros.offline.words import is_answer
 from prism_ros.published.windows import complete_windows
 from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.reference_columns import columns_of
 from prism_ros.recordings.reference_csv import read_reference_csv
 from prism_ros.trace import NS_PER_S, TraceFrame
+from prism_ros.vitals.measures import is_answer
 
 
 def read_belt(entry: Entry, frames: list[TraceFrame], warnings: list[str]) -> Reference | None:

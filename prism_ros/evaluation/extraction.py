@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any
 
 import prism_ros
-from prism_ros.face.config import FaceConfig
+from prism_ros.people.config import FaceConfig
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import Source, open_recording
 from prism_ros.trace import Box, ChestSample, FaceSample, TraceFrame
 
-_MADE_BY = ("face", "images", "recordings", "timeline", "trace")  # the code that shapes a trace
+_MADE_BY = ("images", "people", "recordings", "timeline", "trace")  # the code that shapes a trace
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def _run_pipeline(
     source: Source, config: FaceConfig, show: Callable[[float], None], topic: str | None
 ) -> Extracted:
     # Trace CSVs and cached traces need neither OpenCV nor PyAV, which are slow to import.
-    from prism_ros.face.pipeline import FacePipeline
+    from prism_ros.people.pipeline import FacePipeline
 
     pipeline = FacePipeline(config)
     frames = []

@@ -9,12 +9,12 @@ import numpy as np
 from prism_ros.errors import InputError
 from prism_ros.evaluation.trial import Trial, Window
 from prism_ros.evaluation.truth import WINDOW_S, counted_rate_bpm, true_rate_bpm
-from prism_ros.offline.words import is_answer
 from prism_ros.published.windows import complete_windows, jumps_back
 from prism_ros.pulse.result import Estimate
 from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.reference import Reference
 from prism_ros.trace import NS_PER_S
+from prism_ros.vitals.measures import is_answer
 
 
 def true_rates(

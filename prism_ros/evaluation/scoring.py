@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.errors import InputError
 from prism_ros.evaluation.breathing_scoring import breathing_trials, read_belt
 from prism_ros.evaluation.extraction import extract
@@ -17,11 +16,10 @@ from prism_ros.evaluation.pulse_scoring import pulse_trial, true_rates
 from prism_ros.evaluation.subject import subject_only, times_s
 from prism_ros.evaluation.trial import Trial
 from prism_ros.evaluation.truth import WINDOW_S
-from prism_ros.face.config import FaceConfig
+from prism_ros.people.config import FaceConfig
 from prism_ros.published.methods import WINDOW_METHODS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate
 from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.naming import errors_name
@@ -31,6 +29,9 @@ from prism_ros.recordings.reference_columns import columns_of
 from prism_ros.recordings.reference_csv import read_reference_csv
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.trace import NO_COLOUR, TraceFrame, frames_from_arrays
+from prism_ros.vitals.measures import BREATHING, PULSE, is_measured
+from prism_ros.vitals.monitor import monitor_of
+from prism_ros.vitals.record import Vitals
 
 
 @dataclass(frozen=True)
@@ -56,18 +57,26 @@ class Scorer:
             subject, belt = subject_only(frames), read_belt(entry, frames, warnings)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from None
-        trials, t_s = [], times_s(subject)
+        measures = [PULSE] * bool(reference and "prism" in self.methods)
+        measures += [BREATHING] * bool(belt and self.face.breathing)
+        records, t_s = monitor_of(measures, self.pulse).push_all(subject), times_s(subject)
+        trials: list[Trial] = []
         with errors_name(entry.media):
+            if belt:
+                breaths = [r.breathing for r in records if is_measured(r.breathing.status)]
+                trials += breathing_trials(entry, t_s, breaths, belt, warnings)
+            try:
+                truths = true_rates(t_s, reference, self.each_second, warnings) if reference else {}
+            except InputError as error:
+                if not trials:
+                    raise
+                warnings.append(f"the pulse is not scored: {error}")
+                reference = None
             if reference:
-                truths = true_rates(t_s, reference, self.each_second, warnings)
-                trials += [
-                    pulse_trial(entry, name, self._estimate(name, subject), truths)
+                trials[:0] = [
+                    pulse_trial(entry, name, self._estimate(name, subject, records), truths)
                     for name in self.methods
                 ]
-            if belt:
-                monitor = BreathingMonitor(self.pulse.min_confidence)
-                estimates = monitor.push_all(subject) if self.face.breathing else []
-                trials += breathing_trials(entry, t_s, estimates, belt, warnings)
             if not trials:
                 raise InputError("; ".join(["its breathing cannot be scored", *warnings[-1:]]))
         return trials, warnings
@@ -120,9 +129,11 @@ class Scorer:
             reference = read_ubfc_2(entry.reference, times_s(frames))
         return frames, reference, warnings
 
-    def _estimate(self, method: str, frames: list[TraceFrame]) -> list[Estimate]:
+    def _estimate(
+        self, method: str, frames: list[TraceFrame], records: list[Vitals]
+    ) -> list[Estimate]:
         if method == "prism":
-            return PulseMonitor(self.pulse).push_all(frames)
+            return [record.pulse for record in records if is_measured(record.pulse.status)]
         rgb = np.array([frame.faces[0].rgb if frame.faces else NO_COLOUR for frame in frames])
         t_s, estimates = times_s(frames), []
         # These methods cut separate windows from the first row on, so each start is a run.

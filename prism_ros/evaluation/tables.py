@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from prism_ros.evaluation.metrics import ALL, Metrics, Reliability
 from prism_ros.evaluation.trial import Trial
-from prism_ros.offline.words import status_name
+from prism_ros.vitals.words import status_name
 
 # Field, heading and number format.
 _METRIC_COLUMNS = (

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import nan
 
-from prism_ros.offline.words import AnyStatus, is_answer
 from prism_ros.recordings.datasets import Entry
+from prism_ros.vitals.measures import AnyStatus, is_answer
 
 BREATHING = "breathing"  # in place of a method's name
 

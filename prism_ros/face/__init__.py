@@ -1,1 +1,1 @@
-"""Frames in, colour samples out: detection, tracking and skin sampling."""
+"""The protocol that a face detector of your own must meet."""

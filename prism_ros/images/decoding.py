@@ -16,20 +16,20 @@ import cv2
 import numpy as np
 
 from prism_ros.errors import InputError
-from prism_ros.images.frame import BayerFrame, Frame, PackedFrame, YuvFrame
-from prism_ros.images.limits import NoColourError, check_compressed, check_size
-
-__all__ = ["NoColourError", "decode_compressed", "decode_raw", "from_rgb", "from_yuv420"]
+from prism_ros.images.frame import BayerFrame, Frame, GreyFrame, PackedFrame, YuvFrame
+from prism_ros.images.limits import DepthError, check_compressed, check_size
 
 _PACKED = re.compile(r"(rgba?|bgra?)(8|16)")
 _BAYER = re.compile(r"bayer_(rggb|bggr|gbrg|grbg)(8|16)")
-_NO_COLOUR = re.compile(r"mono\d*|(8|16|32|64)[usf](c[12])?")
+_MONO = re.compile(r"mono(8|1[0246])")
+_DEPTH = re.compile(r"(8|16|32|64)[usf](c[12])?")
 # image_transport packs all but RGB and BGR as mono8.
 _GREYED_BY_TRANSPORT = re.compile(r"bayer_|yuv|yuyv|uyvy|nv\d|(8|16)uc[34]")
 _ALIASES = {
     "yuv422": "uyvy",
     "yuv422_yuy2": "yuyv",
     # What cv_bridge calls an OpenCV image when it is given no encoding; OpenCV's order is BGR.
+    "8uc1": "mono8",
     "8uc3": "bgr8",
     "8uc4": "bgra8",
     "16uc3": "bgr16",
@@ -43,8 +43,8 @@ def decode_raw(
     """View a sensor_msgs/Image. `data` is any byte buffer, and `step` a row's length in it."""
     name = encoding.strip().lower()
     name = _ALIASES.get(name, name)
-    if _NO_COLOUR.fullmatch(name):
-        raise NoColourError.about(f"a {encoding.strip()} image")
+    if _DEPTH.fullmatch(name):
+        raise DepthError.about(encoding.strip())
     check_size(width, height)
     buffer = np.frombuffer(data, np.uint8)
     buffer.flags.writeable = False
@@ -57,6 +57,9 @@ def decode_raw(
     if match := _BAYER.fullmatch(name):
         mosaic = _view(buffer, (height, width, 1), step, wide if match[2] == "16" else "u1")
         return BayerFrame(mosaic[..., 0], match[1])
+    if match := _MONO.fullmatch(name):
+        pixels = _view(buffer, (height, width, 1), step, "u1" if match[1] == "8" else wide)
+        return GreyFrame(pixels[..., 0])
     if name in ("yuyv", "uyvy", "nv12", "nv21"):
         return _view_yuv(buffer, width, height, step, name)
     return _through_cv_bridge(buffer, width, height, step, encoding, is_bigendian)
@@ -66,8 +69,8 @@ def decode_compressed(data: Any, format: str = "") -> Frame:
     """Decode a sensor_msgs/CompressedImage that holds a JPEG, a PNG or a TIFF."""
     # image_transport writes "<source encoding>; <codec> compressed <encoding of what it packed>".
     source, _, packing = (part.strip() for part in format.lower().partition(";"))
-    if "compresseddepth" in packing:
-        raise NoColourError.about("a depth image")
+    if "compresseddepth" in packing or source == "16uc1":
+        raise DepthError.about(format[:60])
     buffer = np.frombuffer(data, np.uint8)
     check_compressed(buffer.data, format)
     try:
@@ -77,7 +80,7 @@ def decode_compressed(data: Any, format: str = "") -> Frame:
     if pixels is None:
         raise InputError("the compressed image is broken or cut off")
     if pixels.dtype not in (np.uint8, np.uint16):
-        raise NoColourError.about(f"an image of {pixels.dtype}")
+        raise DepthError.about(f"an image of {pixels.dtype}")
     if pixels.ndim == 3 and pixels.shape[2] >= 3:
         # It packs a TIFF in the source's own order, and then names no second encoding.
         packed_as = source if packing == "tiff compressed" else packing
@@ -85,24 +88,25 @@ def decode_compressed(data: Any, format: str = "") -> Frame:
     if (match := _BAYER.fullmatch(source)) and pixels.ndim == 2 and "mono" not in packing:
         return BayerFrame(pixels, match[1])
     if packing and _GREYED_BY_TRANSPORT.match(source):
-        raise NoColourError(
+        raise InputError(
             f"PRISM needs colour, and the compressed transport dropped it from the camera's "
             f"{source[:20]} images: use the raw topic, or have the camera publish rgb8 or bgr8"
         )
-    raise NoColourError.about("a grey image")
+    return GreyFrame(pixels if pixels.ndim == 2 else pixels[..., 0])
 
 
 def from_rgb(array: np.ndarray) -> Frame:
-    """View an array (h, w, 3 or 4) of R, G, B and perhaps alpha, uint8 or uint16."""
-    if array.ndim == 2 or (array.ndim == 3 and array.shape[2] == 1):
-        raise NoColourError.about("an image with one channel")
-    if array.ndim != 3 or array.shape[2] not in (3, 4) or array.dtype.str[1:] not in ("u1", "u2"):
+    """View uint8 or uint16 pixels: (h, w, 3 or 4) of R, G, B and perhaps alpha, or grey (h, w)."""
+    shaped = array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (1, 3, 4))
+    if not shaped or array.dtype.str[1:] not in ("u1", "u2"):
         raise InputError(
             f"an image must be a (height, width, 3) array of uint8 or uint16, "
             f"not {array.shape} of {array.dtype}"
         )
     check_size(array.shape[1], array.shape[0])
-    return PackedFrame(array, blue_first=False)
+    if array.ndim == 3 and array.shape[2] > 1:
+        return PackedFrame(array, blue_first=False)
+    return GreyFrame(array.reshape(array.shape[:2]))
 
 
 def from_yuv420(
@@ -165,7 +169,7 @@ def _through_cv_bridge(
     buffer: np.ndarray, width: int, height: int, step: int, encoding: str, is_bigendian: bool
 ) -> Frame:
     unknown = f"cannot read the image encoding {encoding[:60]!r}"
-    mend = "have the camera publish rgb8, bgr8, Bayer, YUYV, UYVY, NV12 or NV21"
+    mend = "have the camera publish rgb8, bgr8, mono8, Bayer, YUYV, UYVY, NV12 or NV21"
     bridge = _cv_bridge()
     if bridge is None:
         raise InputError(f"{unknown} without cv_bridge: {mend}")

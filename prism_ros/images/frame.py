@@ -86,6 +86,24 @@ class PackedFrame(Frame):
         return cv2.cvtColor(_native(self._pixels[rows, columns]), code)
 
 
+class GreyFrame(Frame):
+    """One channel (h, w) of 8 or 16 bits, which stands for all three."""
+
+    def __init__(self, pixels: np.ndarray) -> None:
+        super().__init__(pixels.shape[1], pixels.shape[0])
+        self._pixels = pixels
+        # Sensors of 10 to 14 bits often fill only the low ones of 16, and would look black.
+        used = int(pixels[::8, ::8].max()).bit_length() if pixels.itemsize == 2 else 16
+        self._shift = 16 - max(used + used % 2, 8) if used <= 14 else 0
+
+    def _rgb(self, rows: slice, columns: slice) -> np.ndarray:
+        return cv2.cvtColor(self._grey(rows, columns), cv2.COLOR_GRAY2RGB)
+
+    def _grey(self, rows: slice, columns: slice) -> np.ndarray:
+        region = np.ascontiguousarray(_native(self._pixels[rows, columns]))
+        return np.minimum(region, 0xFFFF >> self._shift) << self._shift if self._shift else region
+
+
 class BayerFrame(Frame):
     """A mosaic (h, w) whose top-left 2x2 cell, read row by row, is `pattern`, such as "rggb"."""
 

@@ -24,12 +24,12 @@ _TIFF_TILE_WIDTH, _TIFF_TILE_HEIGHT = 322, 323
 _TIFF_NUMBERS = {3: "H", 4: "I"}  # by the type of a field
 
 
-class NoColourError(InputError):
-    """The image is mono, infrared or depth."""
+class DepthError(InputError):
+    """The image holds distances, or other numbers that are no brightness."""
 
     @classmethod
-    def about(cls, what: str) -> NoColourError:
-        return cls(f"PRISM needs colour, and {what} has none: use a colour camera's images")
+    def about(cls, kind: str) -> DepthError:
+        return cls(f"{kind} is a depth image or the like: use a colour or grey camera's images")
 
 
 def check_size(width: int, height: int) -> None:
@@ -110,6 +110,6 @@ def _check_tiff(data: memoryview) -> None:
     check_size(values.get(_TIFF_TILE_WIDTH, MIN_SIDE), values.get(_TIFF_TILE_HEIGHT, MIN_SIDE))
     channels, bits = values.get(_TIFF_CHANNELS, 1), values.get(_TIFF_BITS, 1)
     if channels == 1 and bits > 16:
-        raise NoColourError.about("a depth image")
+        raise DepthError.about(f"a TIFF of {bits} bits")
     if not (0 < channels <= 4 and 0 < bits <= 16):
         raise InputError(f"the TIFF has {channels} channels of {bits} bits: use 8 or 16-bit RGB")

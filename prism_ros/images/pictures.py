@@ -7,7 +7,7 @@ from typing import Any
 import av
 import numpy as np
 
-from prism_ros.images.decoding import NoColourError, from_rgb, from_yuv420
+from prism_ros.images.decoding import from_rgb, from_yuv420
 from prism_ros.images.frame import Frame, YuvFrame
 from prism_ros.images.limits import check_size
 
@@ -36,10 +36,9 @@ def from_picture(picture: av.VideoFrame) -> Frame:
         if layout == "yuyv422" and not turns and picture.width % 2 == 0:
             packed = _plane(planes[0], bytes_per_pixel=2)
             return YuvFrame(packed[:, ::2], packed[:, 1::4], packed[:, 3::4], **colour)
-    if layout.startswith(("gray", "mono", "ya")):
-        raise NoColourError.about("a grey video")
-    deep = picture.format.components[0].bits > 8
-    pixels = picture.to_ndarray(format="rgb48le" if deep else "rgb24", threads=1)
+    grey, deep = layout.startswith(("gray", "mono", "ya")), picture.format.components[0].bits > 8
+    formats = ("gray", "gray16le") if grey else ("rgb24", "rgb48le")
+    pixels = picture.to_ndarray(format=formats[deep], threads=1)
     return from_rgb(np.rot90(pixels, turns))
 
 

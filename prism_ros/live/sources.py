@@ -13,7 +13,6 @@ import av
 
 from prism_ros.errors import InputError
 from prism_ros.images.frame import Frame
-from prism_ros.images.limits import NoColourError
 from prism_ros.images.messages import AWAITING_KEY_FRAME
 from prism_ros.live.address import redacted
 from prism_ros.live.connection import Connection, Packet, reason
@@ -117,7 +116,6 @@ class Camera(Source):
         self._changed = threading.Condition()
         self._opened, self._closed = threading.Event(), threading.Event()
         self._outage = ""
-        self._gave_frames = False
         # A daemon, since nothing can interrupt a read from a webcam that hangs.
         self._thread = threading.Thread(target=self._run, args=(name,), daemon=True)
         self._thread.start()
@@ -144,12 +142,9 @@ class Camera(Source):
                 packet.decoder.interrupt()
             frames = packet.decoder.decode(packet.data, packet.is_key, packet.stamp_ns)
         except InputError as error:
-            if isinstance(error, NoColourError) and not self._gave_frames:
-                raise InputError(f"{self.name}: {error}") from None
             self.problem = str(error)
             self._warn_once(f"frames are dropped: {error}")
             return []
-        self._gave_frames |= bool(frames)
         self.problem = AWAITING_KEY_FRAME if packet.decoder.waiting else ""
         return [] if late else [Captured(f.stamp_ns, packet.arrival_ns, f.frame) for f in frames]
 

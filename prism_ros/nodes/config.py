@@ -9,7 +9,7 @@ import json
 import textwrap
 from dataclasses import dataclass
 
-from prism_ros.face.config import FaceConfig
+from prism_ros.people.config import FaceConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.settings import Config, Setting, setting
 from prism_ros.timeline import ClockConfig
@@ -18,7 +18,6 @@ from prism_ros.timeline import ClockConfig
 LISTENING = "Listening to"
 FOUND_PUBLISHER = "Found a publisher of"
 
-ROSBAG_RECORDER = "rosbag2_recorder"  # how the name of `ros2 bag record`'s node starts
 TRACE_HISTORY = 150  # traces that face_roi_node keeps for reliable subscribers, such as a recorder
 _RELIABILITIES = ("auto", "reliable", "best_effort")
 

@@ -8,9 +8,6 @@ from rclpy.executors import Executor
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool, Trigger
 
-from prism_ros.face.config import FaceConfig
-from prism_ros.face.finding.detectors import make_detector
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.frame import StampedFrame
 from prism_ros.images.messages import AWAITING_KEY_FRAME, CameraReader
 from prism_ros.images.topics import CAMERA_TYPES
@@ -22,6 +19,9 @@ from prism_ros.nodes.output.debug_view import DebugView
 from prism_ros.nodes.output.positions import Positions
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.stream_node import HINT_TICKS, SILENT_TICKS, StreamNode
+from prism_ros.people.config import FaceConfig
+from prism_ros.people.finding.detectors import make_detector
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.trace_message import serialize_chests, serialize_trace
 from prism_ros.trace import IDS_PER_RUN
 
@@ -74,18 +74,18 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         self._unsent.append(serialize_trace(vetted, frame_id))
         if vetted.chests:
             self._unsent_chests.append(serialize_chests(vetted, frame_id))
+        self._face_count = len(trace.faces)
+        self._positions.add(trace, (frame.width, frame.height), frame_id)
         if not self.batching:
             self._send_traces()
-        self._face_count = len(trace.faces)
-        self._positions.show(trace, (frame.width, frame.height), frame_id)
         self._debug.show(frame, stamp_ns, frame_id)
 
     def reset(self) -> None:
         self._pipeline.reset()
         self._face_count = 0
 
-    def concern(self) -> str:
-        return AWAITING_KEY_FRAME if self._reader.waiting else self._positions.problem
+    def concerns(self) -> tuple[str, str]:
+        return AWAITING_KEY_FRAME if self._reader.waiting else "", self._positions.problem
 
     def tick(self) -> None:
         self._send_traces()
@@ -96,8 +96,8 @@ class FaceRoiNode(StreamNode[StampedFrame]):
             self.get_logger().warning(f"{self.input.source.topic}: {AWAITING_KEY_FRAME}")
         self._debug.follow_subscribers()
         self._positions.follow_subscribers(self.paused)
-        self.hurried = self._debug.watched or self._positions.watched
-        tracked = {view.face_id for view in self._pipeline.views}
+        self.hurried = self._debug.watched
+        tracked = {person.person_id for person in self._pipeline.people}
         self._readings.follow(self._debug.watched, self._positions.marking, tracked)
 
     def close(self, executor: Executor) -> None:
@@ -112,7 +112,8 @@ class FaceRoiNode(StreamNode[StampedFrame]):
 
     def _send_traces(self) -> None:
         """A batch's traces go out together, so that prism_node wakes once for them all."""
-        for serialized in self._unsent_chests:  # first, so that they are there for their frames
+        self._positions.send()  # these and the chests go first, to be there for their frames
+        for serialized in self._unsent_chests:
             self._chests.publish(serialized)
         self._unsent_chests.clear()
         for serialized in self._unsent:
@@ -134,7 +135,7 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         if request.data != self.paused:
             self.pause(request.data)
             if self.paused:
-                self.input.close()  # so that the images are not even sent
+                self.stop_listening()
                 self._reader.flush()
                 self.reset()
             else:

@@ -64,11 +64,12 @@ def _run(module: str, node_class: str, stopping: Callable[[], bool]) -> int:
     kind.params_files = files
     with avoiding_dead_ports(rclpy.get_default_context().get_domain_id()):
         node = kind()
+    node.warn_of_unused_overrides()
     gc.freeze()  # the collector need never look at the libraries' objects again
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while not stopping() and not node.finished:  # each node has a timer, which ends the wait
-        executor.spin_once()
+        node.spin_once(executor)
     node.close(executor)
     node.destroy_node()
     return int(node.exit_status)

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.callback_groups import CallbackGroup, ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -18,13 +19,15 @@ from rosgraph_msgs.msg import Clock as ClockTick
 from prism_ros.errors import InputError
 from prism_ros.images.fields import Fields
 from prism_ros.nodes.config import FOUND_PUBLISHER, LISTENING, NODE_CONFIGS
-from prism_ros.nodes.input.arrival import TICKS, SimulatedArrival, WallArrival
-from prism_ros.nodes.input.inbox import Inbox, Info, Source
-from prism_ros.nodes.input.losses import DropCounter, stamp_fault
-from prism_ros.nodes.input.subscription import MatchedSubscription
+from prism_ros.nodes.input.intake import BATCH_S, Info, Intake
+from prism_ros.nodes.input.losses import DropCounter
+from prism_ros.nodes.input.subscription import MatchedSubscription, Source, subscribe
 from prism_ros.nodes.output.diagnostics import InputReport, Verdict
 from prism_ros.nodes.parameters.configured_node import ConfiguredNode
 from prism_ros.timeline import ClockConfig, StreamClock
+from prism_ros.timeline.arrival import TICKS, SimulatedArrival, WallArrival
+from prism_ros.timeline.steps import stamp_fault
+from prism_ros.trace import NS_PER_S
 
 T = TypeVar("T")
 
@@ -43,6 +46,7 @@ class StreamNode(ConfiguredNode, Generic[T]):
     """
 
     def __init__(self, name: str) -> None:
+        self._intake = Intake()
         super().__init__(name, NODE_CONFIGS[name])
         self.paused = False
         self.batching = False  # whether messages now wait for the next tick
@@ -52,12 +56,16 @@ class StreamNode(ConfiguredNode, Generic[T]):
         self.arrival_ns = 0  # of the latest message, on the node's clock
         self.stream_clock: StreamClock[T] = StreamClock(self.config(ClockConfig).clock)
         self._ticks = self._waiting_since = self._resumed = self._ticked_ns = 0
-        self._frames_at_tick = 0
+        self._frames_at_tick, self._tick_due, self._receipt_known = 0, False, True
         self._last_stamp_ns: int | None = None
         self._drops, self._numbered = DropCounter(), False
         self._arrival, self._tick_arrival = WallArrival(), WallArrival()
         self._simulated = SimulatedArrival()
-        self._clock_ticks: Inbox | None = None
+        self._on_simulated_time, self._clock_ticks = False, None
+
+    @property
+    def default_callback_group(self) -> CallbackGroup:
+        return self._intake.service_group
 
     @property
     def face_count(self) -> int:
@@ -78,26 +86,52 @@ class StreamNode(ConfiguredNode, Generic[T]):
         """Forget every face."""
         raise NotImplementedError
 
-    def concern(self) -> str:
-        """A warning for the diagnostics, if the node has one."""
-        return ""
+    def concerns(self) -> tuple[str, str]:
+        """Warnings for the diagnostics, or empty texts: one of the input, and one of an output."""
+        return "", ""
+
+    def counts(self) -> dict[str, int]:
+        """The node's own values for the diagnostics."""
+        return {"faces": self.face_count}
 
     def why_silent(self) -> str:
         return self.report.why_silent([self.input.source.type_name])
 
     def listen(self, sources: Sequence[Source], reliability: str, depth: int) -> None:
-        self.input = MatchedSubscription(self, sources, self._on_message, reliability, depth)
+        keep, group = self._intake.keep, self._intake.frame_group
+        self.input = MatchedSubscription(self, sources, keep, reliability, depth, group=group)
         self.report = InputReport(self, self.input, self.stream_clock)
         self.input.open()
         self.get_logger().info(f"{LISTENING} {self.input}")
         steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self.create_timer(1 / TICKS_PER_S, self._on_timer, clock=steady)
+        self._timer = self.create_timer(
+            1 / TICKS_PER_S, self._on_timer, ReentrantCallbackGroup(), steady
+        )
+        self._follow_clock()
+
+    def spin_once(self, executor: Executor) -> None:
+        """Wait for frames or a tick, take all that has come, and work on it."""
+        frames = self._intake.frames
+        if self.batching and not frames:
+            time.sleep(max(self._timer.time_until_next_call() or 0, 0) / NS_PER_S)
+        while not (self.batching or frames or self._tick_due):
+            executor.spin_once()
+        self._take_and_work(executor)
+        if self._tick_due:
+            self._tick_due = False
+            self._choose_batching()
+            self.tick()
 
     def now_ns(self) -> int:
         return self.get_clock().now().nanoseconds
 
     def time_frame(self, header_ns: int, item: T) -> None:
         self._release(self.stream_clock.push(header_ns, self.arrival_ns, item))
+
+    def stop_listening(self) -> None:
+        """Unsubscribe, so that the frames are not even sent."""
+        self.input.close()
+        self._intake.frames.clear()
 
     def flush(self) -> None:
         """Handle the frames that are held back, for when no more are coming."""
@@ -118,6 +152,7 @@ class StreamNode(ConfiguredNode, Generic[T]):
         reporting = self._ticks % TICKS_PER_S == 0
         if reporting or self.silent_ticks > 1:  # asking the graph is dear while all is well
             self.follow_publishers()
+            self._follow_clock()
         if self.silent_ticks == FLUSH_TICKS:
             self.flush()
         last_ns, self._ticked_ns = self._ticked_ns, self.now_ns()
@@ -126,7 +161,7 @@ class StreamNode(ConfiguredNode, Generic[T]):
         if self._ticks - self._waiting_since == HINT_TICKS and not self.paused:
             self.get_logger().warning(self.why_silent())
         if reporting:
-            self.report.publish(self.face_count, self._standstill(), self.concern())
+            self.report.publish(self.counts(), self._standstill(), *self.concerns())
 
     def follow_publishers(self) -> None:
         known = len(self.input.publishers)
@@ -139,12 +174,10 @@ class StreamNode(ConfiguredNode, Generic[T]):
     def close(self, executor: Executor) -> None:
         """Work off the frames that wait, so that the end of a replay is neither lost nor missed."""
         deadline_s, total, before = time.monotonic() + CLOSING_S, self.report.total, -1
-        last = total["frames"] + self.input.depth
+        last = total["frames"] + len(self._intake.frames) + self.input.depth
         while before < total["frames"] < last and time.monotonic() < deadline_s:
             before = total["frames"]
-            self.input.drain()
-            for _ in range(3):  # the input's turn may come after a timer's
-                executor.spin_once(timeout_sec=0)
+            self._take_and_work(executor)
         self.flush()
         self.get_logger().info(
             f"Received {total['frames']} frames; {total['bad frames']} were bad, "
@@ -152,21 +185,31 @@ class StreamNode(ConfiguredNode, Generic[T]):
         )
 
     def _on_timer(self) -> None:
-        """A live camera's messages wait for this, as one batch costs far less than each alone."""
-        behind = self.input.drain()
+        self._tick_due = True
+
+    def _choose_batching(self) -> None:
+        """A live camera's frames wait for the next tick, as a batch costs less than each alone."""
         count = self.report.total["frames"] - self._frames_at_tick
         self._frames_at_tick += count
-        room = 3 * count <= self.input.depth and not self.get_parameter("use_sim_time").value
-        self.batching = count in CAMERA_FRAMES and room and not (behind or self.hurried)
-        self.batching = self.input.inbox is not None and self.input.inbox.hold(self.batching)
-        self.tick()
+        steady = count in CAMERA_FRAMES and 3 * count <= self.input.depth
+        # Without the middleware's own time of receipt, waiting would change a frame's arrival.
+        timed = self._receipt_known or not self.stream_clock.using_arrival
+        behind = bool(self._intake.frames)
+        self.batching = steady and timed and not (behind or self.hurried or self._on_simulated_time)
+
+    def _take_and_work(self, executor: Executor) -> None:
+        # Few are taken at once, since only the middleware drops the oldest of a backlog.
+        self._intake.take(executor, max(1, min(self.input.depth // 3, CAMERA_FRAMES.stop)))
+        frames, end_s = self._intake.frames, time.monotonic() + BATCH_S
+        while frames and time.monotonic() < end_s:
+            self._on_message(*frames.popleft())
 
     def _on_message(self, serialized: bytes, info: Info) -> None:
         start_ns, total = time.perf_counter_ns(), self.report.total
         self.silent_ticks, self._waiting_since = 0, self._ticks
-        self.arrival_ns = self._arrival.of(info)
-        if self.get_parameter("use_sim_time").value:
-            self.arrival_ns = self._on_simulated_clock(self.arrival_ns) or self.now_ns()
+        self.arrival_ns, self._receipt_known = self._arrival.of(info), bool(info)
+        if self._on_simulated_time:
+            self.arrival_ns = self._simulated.of(self.arrival_ns) or self.now_ns()
         sequence = info.get("publication_sequence_number") or 0
         total["out of sequence"] += self._drops.is_out_of_sequence(sequence)
         self._numbered = bool(sequence) and len(self.input.publishers) <= 1  # several would mix
@@ -176,13 +219,13 @@ class StreamNode(ConfiguredNode, Generic[T]):
         self._survive(partial(self.process, serialized, lost > 0))
         total["busy_ns"] += time.perf_counter_ns() - start_ns
 
-    def _on_simulated_clock(self, arrival_ns: int) -> int | None:
-        if self._clock_ticks is None:
+    def _follow_clock(self) -> None:
+        simulated = self.get_parameter("use_sim_time").value
+        if simulated and not self._clock_ticks:
             qos = QoSProfile(depth=TICKS, reliability=ReliabilityPolicy.BEST_EFFORT)
-            self._clock_ticks = Inbox(self, Source("/clock", ClockTick), qos, self._on_clock_tick)
-            self._clock_ticks.hold()
-        self._clock_ticks.drain()
-        return self._simulated.of(arrival_ns)
+            source = Source("/clock", ClockTick)
+            self._clock_ticks = subscribe(self, source, qos, self._on_clock_tick)
+        self._on_simulated_time = simulated
 
     def _on_clock_tick(self, serialized: bytes, info: Info) -> None:
         with suppress(InputError):

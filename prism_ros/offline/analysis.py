@@ -1,28 +1,31 @@
-"""A recording through the same face pipeline and monitors that the nodes run."""
+"""A recording through the same pipeline and monitor that the nodes run."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from math import isfinite
-from typing import TYPE_CHECKING
+from math import isfinite, nan
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.errors import InputError
-from prism_ros.face.config import FaceConfig
-from prism_ros.offline.elapsed_time import ElapsedTime
-from prism_ros.offline.estimators import Live, Windowed
-from prism_ros.offline.results import Result, T, TimedBreathing, TimedEstimate
-from prism_ros.offline.words import fault_of_source, is_answer
+from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate, timed
+from prism_ros.offline.windowed import Windowed
+from prism_ros.people.config import FaceConfig
 from prism_ros.published.methods import WINDOW_METHODS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
-from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.pulse.result import Status
 from prism_ros.recordings.recording import Recording
 from prism_ros.timeline import Withheld
+from prism_ros.timeline.steps import Timeline
 from prism_ros.trace import FaceSample, TraceFrame
+from prism_ros.vitals.measures import BREATHING, MEASURES, PULSE, is_answer, is_lost
+from prism_ros.vitals.monitor import monitor_of
+from prism_ros.vitals.person import Person
+from prism_ros.vitals.record import Vitals
+from prism_ros.vitals.words import fault_of_source
 
 if TYPE_CHECKING:
     from prism_ros.images.frame import Frame
@@ -57,59 +60,48 @@ class Analysis:
     ) -> Result:
         """`watch` is shown each frame's colours, and its image if there is one."""
         method = WINDOW_METHODS.get(self.method)
-        estimator = (
-            Windowed(method, self.paper)
-            if method
-            else Live(PulseMonitor(self.pulse), TimedEstimate)
-        )
-        window_s = (self.paper if method else self.pulse).window_s
-        chests = Live(BreathingMonitor(self.pulse.min_confidence), TimedBreathing)
-        breathing: list[TimedBreathing] = []
-        elapsed = ElapsedTime()
-        estimates: list[TimedEstimate] = []
-        saw_face = saw_colour = withheld = False
-        brightest = -1  # of the images that had no face
+        windowed = Windowed(method, self.paper) if method else None
+        measures = [PULSE] * (not windowed) + [BREATHING] * self.face.breathing
+        monitor, seen = monitor_of(measures, self.pulse), _Seen()
+        records: list[Vitals] = []
+        windows: list[TimedEstimate] = []
         for frame, image in self._traces(recording):
             watch(frame, image)
-            withheld |= isinstance(frame, Withheld)
-            if not saw_face and image is not None and elapsed.frame_count % _LOOK_EVERY == 0:
-                brightest = max(brightest, int(image.picture(step=8).max()))
-            if not saw_colour:
-                seen = [face for face in frame.faces if isfinite(sum(face.rgb))]
-                saw_face |= bool(seen)
-                saw_colour = any(map(_has_colour, seen))
-            elapsed.advance(frame.stamp_ns)
-            estimates += self._kept(estimator.push(frame, elapsed.origin_ns))
-            if self.face.breathing:
-                breathing += self._kept(chests.push(frame, elapsed.origin_ns))
-        estimates += self._kept(estimator.finish())
+            seen.add(frame, image, monitor.timeline.frame_count)
+            records += map(self._kept, monitor.push(frame))
+            windows += windowed.push(frame, monitor.timeline.origin_ns) if windowed else []
+        windows += windowed.finish() if windowed else []
 
-        if withheld:  # the clock cut these short, which "warming up" would blame on the face
-            both: list[TimedEstimate | TimedBreathing] = [*estimates, *breathing]
-            measured = {e.face_id for e in both if is_answer(e.status)}
-            estimates = [e for e in estimates if e.face_id in measured]
-            breathing = [e for e in breathing if e.face_id in measured]
-        elif not saw_face:
-            raise InputError(_why_no_face(elapsed.frame_count, brightest, recording.warnings))
-        if saw_face and not saw_colour:
-            raise InputError("PRISM needs colour, and every face here is grey: use a colour camera")
-        faults = sorted({fault_of_source(estimate.status) for estimate in estimates} - {""})
-        warnings = [*recording.warnings, *_stamp_warnings(elapsed), *faults]
-        if round(elapsed.duration_s, 1) < window_s:
-            too_short = (
-                f"is only {elapsed.duration_s:.1f} s long, too short for a full window of "
+        if seen.withheld:  # the clock cut these short, which "warming up" would blame on the face
+            estimates = [*windows, *(e for record in records for e in record.estimates)]
+            answered = {e.face_id for e in estimates if is_answer(e.status)}
+            records = [record for record in records if record.face_id in answered]
+            windows = [window for window in windows if window.face_id in answered]
+        elif not (seen.face or records):
+            raise InputError(seen.why_no_face(monitor.timeline.frame_count, recording.warnings))
+        breathing = timed(TimedBreathing, BREATHING.key, records)
+        if seen.face and not seen.colour:
+            if not breathing:
+                raise InputError(
+                    "PRISM needs colour, and every face here is grey: use a colour camera"
+                )
+            # These methods would read a codec's rounding as colour.
+            grey: dict[str, Any] = {"status": Status.NO_COLOUR, "raw_bpm": nan, "wave": _NO_WAVE}
+            windows = [w if is_lost(w.status) else replace(w, **grey) for w in windows]
+        records = _beside(windows, records) if windowed else records
+        pulses, timeline = timed(TimedEstimate, PULSE.key, records), monitor.timeline
+        faults = sorted({fault_of_source(pulse.status) for pulse in pulses} - {""})
+        warnings = [*recording.warnings, *_stamp_warnings(timeline), *faults]
+        window_s = (self.paper if windowed else self.pulse).window_s
+        if round(timeline.duration_s, 1) < window_s:
+            warnings.append(
+                f"is only {timeline.duration_s:.1f} s long, too short for a full window of "
                 f"{window_s:g} s; record for longer"
             )
-            if not estimates:
-                raise InputError(too_short)
-            warnings.append(too_short)
-        return Result(
-            tuple(estimates),
-            elapsed.duration_s,
-            elapsed.frame_count,
-            tuple(warnings),
-            tuple(breathing),
-        )
+            if not records:
+                raise InputError(warnings[-1])
+        length = timeline.duration_s, timeline.frame_count
+        return Result(pulses, *length, tuple(warnings), breathing, tuple(records))
 
     def _traces(self, recording: Recording) -> Iterator[tuple[TraceFrame, Frame | None]]:
         pipeline = None
@@ -120,14 +112,56 @@ class Analysis:
                     traces.append((replace(content, stamp_ns=stamp_ns), None))
                     continue
                 if pipeline is None:  # a CSV needs neither OpenCV nor a detector
-                    from prism_ros.face.pipeline import FacePipeline
+                    from prism_ros.people.pipeline import FacePipeline
 
                     pipeline = FacePipeline(self.face)
                 traces.append((pipeline.process(content, stamp_ns), content))
             yield from traces
 
-    def _kept(self, estimates: list[T]) -> list[T]:
-        return estimates if self.keep_waves else [replace(e, wave=_NO_WAVE) for e in estimates]
+    def _kept(self, record: Vitals) -> Vitals:
+        if self.keep_waves:
+            return record
+        bare = {m.key: replace(getattr(record, m.key), wave=_NO_WAVE) for m in MEASURES}
+        return replace(record, **bare)
+
+
+@dataclass
+class _Seen:
+    """What a recording has shown, for the reason why it gives nothing."""
+
+    face: bool = False
+    colour: bool = False
+    withheld: bool = False
+    brightest: int = -1  # of the images that had no face
+
+    def add(self, frame: TraceFrame, image: Frame | None, number: int) -> None:
+        self.withheld |= isinstance(frame, Withheld)
+        if not self.face and image is not None and number % _LOOK_EVERY == 0:
+            self.brightest = max(self.brightest, int(image.picture(step=8).max()))
+        if not self.colour:
+            faces = [face for face in frame.faces if isfinite(sum(face.rgb))]
+            self.face |= bool(faces)
+            self.colour = any(map(_has_colour, faces))
+
+    def why_no_face(self, frame_count: int, warnings: list[str]) -> str:
+        """Names only what was measured. A refusal is one line, so it carries the warnings too."""
+        black = ["the picture is nearly black; add light"] * (0 <= self.brightest < _BLACK_LEVEL)
+        causes = "; ".join(black + warnings) or "no cause was measured"
+        return f"no face was found in {frame_count} frames; {causes}"
+
+
+def _beside(windows: list[TimedEstimate], records: list[Vitals]) -> list[Vitals]:
+    """A record for each window's heart rate, with the other measures of that second."""
+    others = {(r.face_id, round(r.t_s, 3), r.lost): r for r in records}
+    return [
+        replace(
+            others.get((pulse.face_id, round(pulse.t_s, 3), is_lost(pulse.status)))
+            or Person(pulse.face_id, ()).record(pulse.stamp_ns, pulse.t_s, 1.0, lost=False),
+            pulse=pulse,
+            box=pulse.box,
+        )
+        for pulse in windows
+    ]
 
 
 def _batches(recording: Recording) -> Iterator[list[tuple[int, Frame | TraceFrame]]]:
@@ -142,24 +176,15 @@ def _batches(recording: Recording) -> Iterator[list[tuple[int, Frame | TraceFram
     yield batch
 
 
-def _why_no_face(frame_count: int, brightest: int, warnings: list[str]) -> str:
-    """Names only what was measured. A refusal is one line, so it carries the warnings too."""
-    causes = ["the picture is nearly black; add light"] if 0 <= brightest < _BLACK_LEVEL else []
-    causes += warnings
-    return f"no face was found in {frame_count} frames; " + (
-        "; ".join(causes) or "no cause was measured"
-    )
-
-
 def _has_colour(face: FaceSample) -> bool:
     """With no box, the channels may have been scaled alike: only equal ones are surely grey."""
     least_spread = _GREY_SPREAD if isfinite(face.box.width) else 1e-6
     return max(face.rgb) - min(face.rgb) > least_spread * max(face.rgb)
 
 
-def _stamp_warnings(elapsed: ElapsedTime) -> Iterator[str]:
-    if elapsed.repeats:
-        yield f"{elapsed.repeats} frames have a duplicate or out-of-order stamp"
-    if elapsed.jumps:
-        times = "once" if elapsed.jumps == 1 else f"{elapsed.jumps} times"
+def _stamp_warnings(timeline: Timeline) -> Iterator[str]:
+    if timeline.repeats:
+        yield f"{timeline.repeats} frames have a duplicate or out-of-order stamp"
+    if timeline.jumps:
+        times = "once" if timeline.jumps == 1 else f"{timeline.jumps} times"
         yield f"the clock jumps or loops {times}; measuring starts anew there, and t counts on"

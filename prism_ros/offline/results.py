@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from prism_ros.breathing.result import Breathing
-from prism_ros.offline.words import is_lost
 from prism_ros.pulse.result import Estimate
+from prism_ros.vitals.measures import is_measured
+from prism_ros.vitals.record import Vitals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +27,6 @@ class TimedBreathing(Breathing):
 
 
 T = TypeVar("T", TimedEstimate, TimedBreathing)
-Pair = tuple[TimedEstimate, TimedBreathing | None]
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Result:
     frame_count: int
     warnings: tuple[str, ...]  # about the recording, one line each
     breathing: tuple[TimedBreathing, ...] = ()  # none from a trace of colours alone
+    vitals: tuple[Vitals, ...] = ()  # the same estimates, as a record for each person and time
 
     def by_face(self) -> dict[int, list[TimedEstimate]]:
         """The estimates of each face id, in the order in which the faces appeared."""
@@ -48,15 +49,10 @@ class Result:
         return _by_face(self.breathing)
 
 
-def paired(pulses: Iterable[TimedEstimate], breaths: Iterable[TimedBreathing]) -> list[Pair]:
-    """Each heart rate, with the breathing rate of the same face and second if there is one."""
-    beside = {_place(breathing): breathing for breathing in breaths}
-    return [(pulse, beside.get(_place(pulse))) for pulse in pulses]
-
-
-def _place(estimate: TimedEstimate | TimedBreathing) -> tuple[int, float, bool]:
-    """A face can be lost at the very time of its last estimate."""
-    return estimate.face_id, round(estimate.t_s, 3), is_lost(estimate.status)
+def timed(kind: type[T], key: str, records: Iterable[Vitals]) -> tuple[T, ...]:
+    """The estimates of one measure, each with its record's place in the recording."""
+    pairs = ((getattr(record, key), record.t_s) for record in records)
+    return tuple(kind(**{**vars(e), "t_s": t_s}) for e, t_s in pairs if is_measured(e.status))
 
 
 def _by_face(estimates: tuple[T, ...]) -> dict[int, list[T]]:

@@ -10,7 +10,6 @@ import numpy as np
 
 from prism_ros.published.paper import PaperConfig, paper
 from prism_ros.published.windows import MAX_GAP_S, estimate_windows
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Estimate, Parameters, Status
 from prism_ros.trace import NO_COLOUR, NS_PER_S, FaceSample, Rgb, TraceFrame
 
@@ -18,20 +17,11 @@ HISTORY_S = 60.0
 SLACK_S = 0.2  # a window is whole although its first frame comes up to a period after its start
 
 
-class PaperMonitor(PulseMonitor):
-    """Gives the paper's estimates instead, none of which is ever OK."""
+class PaperEstimator:
+    """Stands in for the pulse's estimator. None of its estimates is ever OK."""
 
-    def __init__(self, config: PaperConfig | None = None) -> None:
-        super().__init__()
-        self._paper = config or PaperConfig()
-
-    def _new_face(self, face_id: int) -> _Face:
-        return _Face(face_id, self._paper)
-
-
-class _Face:
-    def __init__(self, face_id: int, config: PaperConfig) -> None:
-        self.face_id, self.last_seen_ns, self._config = face_id, 0, config
+    def __init__(self, config: PaperConfig) -> None:
+        self._config = config
         self._fixed = replace(
             config, alphas=(config.fixed_alpha,), lambdas_s3=(config.fixed_lambda_s3,)
         )
@@ -40,9 +30,8 @@ class _Face:
 
     def add(self, frame: TraceFrame, sample: FaceSample) -> None:
         stamp_ns = frame.stamp_ns
-        if stamp_ns - self.last_seen_ns > MAX_GAP_S * NS_PER_S:
+        if self._rows and stamp_ns - self._rows[-1][0] > MAX_GAP_S * NS_PER_S:
             self._rows.clear()
-        self.last_seen_ns, self._sample = stamp_ns, sample
         self._rows.append((stamp_ns, sample.rgb))
         while stamp_ns - self._rows[0][0] > HISTORY_S * NS_PER_S:
             self._rows.popleft()
@@ -50,20 +39,13 @@ class _Face:
     def resume(self, stamp_ns: int) -> None:
         self._rows.clear()
 
-    def lost(self, stamp_ns: int) -> Estimate:
-        return self.unread(stamp_ns, Status.FACE_LOST)
-
-    def unread(self, stamp_ns: int, status: Status, window_s: float = 0.0) -> Estimate:
-        face_id, box = self._sample.face_id, self._sample.box
-        return Estimate(stamp_ns, face_id, status, window_s=window_s, box=box)
-
-    def estimate(self, end_ns: int, min_confidence: float) -> Estimate:
-        """Read the last of the whole, non-overlapping windows that end at `end_ns`."""
-        window_s = self._config.window_s
+    def estimate(self, blank: Estimate, min_confidence: float) -> Estimate:
+        """Read the last of the whole, non-overlapping windows that end at the blank's stamp."""
+        end_ns, window_s = blank.stamp_ns, self._config.window_s
         seen_s = (end_ns - self._rows[0][0]) / NS_PER_S
         count = int((seen_s + SLACK_S) // window_s)
         if not count:
-            return self.unread(end_ns, Status.WARMING_UP, seen_s)
+            return replace(blank, window_s=seen_s)
         # TV needs two windows. After that, the choice is made once a window.
         waited = self._chosen_ns is None or end_ns - self._chosen_ns >= window_s * NS_PER_S
         choosing = count > 1 and waited
@@ -71,13 +53,13 @@ class _Face:
         found = estimate_windows(*self._trace(end_ns, count * window_s), method, window_s)
         last = next((e for e in found if e.stamp_ns > (count - 0.5) * window_s * NS_PER_S), None)
         if last is None or last.status is Status.FACE_LOST:  # too little of the window was seen
-            return self.unread(end_ns, Status.LOW_QUALITY, window_s)
+            return replace(blank, status=Status.LOW_QUALITY, window_s=window_s)
         if last.parameters is not None:
             if choosing:
                 self._keep(last.parameters, end_ns)
             adapted = self._chosen_ns is not None
             last = replace(last, parameters=replace(last.parameters, adapted=adapted))
-        return replace(last, stamp_ns=end_ns, face_id=self._sample.face_id, box=self._sample.box)
+        return replace(last, stamp_ns=end_ns, face_id=blank.face_id, box=blank.box)
 
     def _trace(self, end_ns: int, length_s: float) -> tuple[np.ndarray, np.ndarray]:
         """Times (n,) from 0 to `length_s` and colours (n, 3), with an empty row at each end."""

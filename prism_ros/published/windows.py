@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from prism_ros.pulse.result import Estimate, Parameters, Status
-from prism_ros.signals.monitor import MAX_REORDER_NS
+from prism_ros.timeline.steps import MAX_REORDER_NS
 from prism_ros.trace import NS_PER_S
 
 MIN_INTERVAL_NS = NS_PER_S // 1000  # closer stamps are one exposure, sent twice

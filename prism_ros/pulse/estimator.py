@@ -12,14 +12,14 @@ from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.counting import BeatCounter
 from prism_ros.pulse.features import RateMemory
 from prism_ros.pulse.fusion import fuse
-from prism_ros.pulse.history import RATE_HZ, History
+from prism_ros.pulse.history import MAX_MAGNITUDE, RATE_HZ, History
 from prism_ros.pulse.interference import Interference
 from prism_ros.pulse.key_frames import KeyFrameDetector
 from prism_ros.pulse.projection import Segment
 from prism_ros.pulse.rate_filter import RateFilter
 from prism_ros.pulse.result import Estimate, Parameters, Status
 from prism_ros.signals.confidence import Confidence
-from prism_ros.trace import NO_BOX, NS_PER_S, FaceSample, TraceFrame
+from prism_ros.trace import NS_PER_S, FaceSample, TraceFrame
 
 SLOWEST_BEAT_S = 60 / projection.MIN_BPM
 RANGE_SLACK_BPM = 2.0  # so that a pulse at the very end of the range is not lost to noise
@@ -28,14 +28,11 @@ RANGE_SLACK_BPM = 2.0  # so that a pulse at the very end of the range is not los
 MOST_CLIPPED = 0.5
 
 
-class FaceEstimator:
+class PulseEstimator:
     """One face's recent colours, and the heart rate in them. Expects one `estimate` a second."""
 
-    def __init__(self, face_id: int, config: PulseConfig) -> None:
-        self.face_id = face_id
-        self.last_seen_ns = 0
+    def __init__(self, config: PulseConfig) -> None:
         self._config = config
-        self._box = NO_BOX
         self._history = History(config.window_s)
         self._parameters: Parameters | None = None
         self._full_windows = 0
@@ -44,27 +41,25 @@ class FaceEstimator:
         self._answered = False  # from then on, a doubt is not called warming up
         self._forget_rate()
 
-    def add(self, frame: TraceFrame, sample: FaceSample) -> None:
-        self.last_seen_ns, self._box = frame.stamp_ns, sample.box
-        self._history.add(frame.stamp_ns, sample, frame.background)
+    @staticmethod
+    def accepts(frame: TraceFrame, sample: FaceSample, running: bool) -> bool:
+        return all(0 <= level < MAX_MAGNITUDE for level in sample.rgb)  # also refuses NaN
 
-    def lost(self, stamp_ns: int) -> Estimate:
-        return Estimate(stamp_ns, self.face_id, Status.FACE_LOST, box=self._box)
+    def add(self, frame: TraceFrame, sample: FaceSample) -> None:
+        self._history.add(frame.stamp_ns, sample, frame.background)
 
     def resume(self, stamp_ns: int) -> None:
         """The face is back after it was reported lost."""
         self._resumed_ns = stamp_ns
 
-    def estimate(self, end_ns: int, min_confidence: float) -> Estimate:
-        window = self._history.window(end_ns)
+    def estimate(self, blank: Estimate, min_confidence: float) -> Estimate:
+        window = self._history.window(blank.stamp_ns)
         # A face first seen a few frames late has a full window all the same.
         full = window.length_s > self._config.window_s - 0.5
         self._full_windows += full
         warm = full or self._answered
         growing = self._full_windows <= 1
-        blank = Estimate(
-            end_ns, self.face_id, Status.WARMING_UP, window_s=window.length_s, box=self._box
-        )
+        blank = replace(blank, window_s=window.length_s)
         obstacle = diagnosis.obstacle(window)
         if obstacle or window.seen_s < 2 * SLOWEST_BEAT_S:
             self._forget_rate()
@@ -95,7 +90,7 @@ class FaceEstimator:
         # Decide whether to stand by the rate.
         features = self._memory.update(found, interference, belief, beats, snr_db, growing)
         probability = self._confidence.update(features)
-        resuming = end_ns - self._resumed_ns < SLOWEST_BEAT_S * NS_PER_S
+        resuming = blank.stamp_ns - self._resumed_ns < SLOWEST_BEAT_S * NS_PER_S
         can_answer = _can_answer(interference, beats.rate_bpm) and not resuming
         if can_answer and beats.irregular and features.of_blood:
             status = Status.IRREGULAR

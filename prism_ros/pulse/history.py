@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
-from prism_ros.pulse.frame_log import FrameLog
 from prism_ros.signals.series import interpolated
-from prism_ros.trace import MAX_PATCHES, NS_PER_S, FaceSample, Rgb
+from prism_ros.timeline.capture_log import CaptureLog
+from prism_ros.trace import LONGEST_LOOP_S, MAX_PATCHES, NS_PER_S, FaceSample, Rgb
 
 RATE_HZ = 30  # of every window, so that lambda means the same at any frame rate
 MAX_BRIDGED_S = 0.35  # a longer gap can hide a whole fast beat
@@ -51,19 +53,22 @@ class History:
 
     def __init__(self, length_s: float) -> None:
         self._length_s = length_s
-        self._log = FrameLog()
+        self._log = CaptureLog()
+        self._shown_s: dict[Hashable, float] = {}  # when each recent picture was last shown
+        self._colours: deque[Hashable] = deque(maxlen=3)
         self._rows = np.empty((0, _CELLS))
         self._numbers: list[int] = []  # of the rows' frames, in the log
         self._new_rows: list[tuple[float, ...]] = []
         self._first_ns: int | None = None
-        self._last_s = 0.0
+        self._last_s = self._changed_s = 0.0  # of the latest frame, and the latest new picture
 
     def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
         if self._first_ns is None:
             self._first_ns = stamp_ns
         self._last_s = (stamp_ns - self._first_ns) / NS_PER_S
-        if not self._log.add(self._last_s, sample):
+        if not self._log.add(self._last_s) or self._is_repeat(sample):
             return
+        self._changed_s = self._last_s
         self._numbers.append(self._log.count - 1)
         box = sample.box
         self._new_rows.append(
@@ -116,11 +121,24 @@ class History:
             cells=_resampled(cells, position),
             jolts=_resampled(_jolts(cells), position),
             frame_rate_hz=1 / max(float(steady_s.mean()), 1e-3),
-            frozen_s=self._last_s - self._log.changed_s,
+            frozen_s=self._last_s - self._changed_s,
             uneven_stamps=delays_s is None,
         )
 
+    def _is_repeat(self, sample: FaceSample) -> bool:
+        """A frozen picture is the shortest loop, and a frame-rate conversion makes brief ones."""
+        colour = tuple(sample.rgb)
+        if self._colours and colour == self._colours[-1]:
+            return True
+        self._colours.append(colour)
+        # A bare colour, as in a CSV, may be rounded so that it recurs by chance. Three do not.
+        picture = colour if sample.patches else tuple(self._colours)
+        shown_s, self._shown_s[picture] = self._shown_s.get(picture, -np.inf), self._last_s
+        return self._last_s - shown_s <= LONGEST_LOOP_S
+
     def _forget_before(self, times_s: np.ndarray, start_s: float) -> None:
+        since_s = self._last_s - LONGEST_LOOP_S
+        self._shown_s = {picture: s for picture, s in self._shown_s.items() if s >= since_s}
         count = max(int(np.searchsorted(times_s, start_s)) - 1, 0)  # one marks where a gap began
         self._rows, self._numbers = self._rows[count:], self._numbers[count:]
 

@@ -30,6 +30,7 @@ class Status(IntEnum):
     COMPRESSED = 13
     IRREGULAR = 14
     UNEVEN_STAMPS = 15
+    NOT_MEASURED = 16  # only in a record of all measures
 
 
 @dataclass(frozen=True)

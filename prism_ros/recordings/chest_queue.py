@@ -3,38 +3,45 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from dataclasses import replace
+from operator import itemgetter
 
 from prism_ros.trace import NS_PER_S, ChestSample, TraceFrame
 
 LATEST_NS = 2 * NS_PER_S  # a sample that lags the frames by more is dropped
-MOST_WAITING = 4096  # messages
+EARLIEST_NS = 600 * NS_PER_S  # and one that leads them by more than their longest queue lasts
+MOST_WAITING = 4096  # samples, of about 5 kB each
 
 
 class ChestQueue:
     """Two topics keep no common order, and either may lose a message."""
 
     def __init__(self) -> None:
-        self._stamps_ns: list[int] = []
-        self._samples: list[list[ChestSample]] = []
+        self.dropped = 0  # samples
+        self._waiting: list[tuple[int, ChestSample]] = []  # by stamp
 
     def add(self, stamp_ns: int, samples: list[ChestSample]) -> None:
-        place = bisect_right(self._stamps_ns, stamp_ns)
-        self._stamps_ns.insert(place, stamp_ns)
-        self._samples.insert(place, samples)
-        del self._stamps_ns[MOST_WAITING:], self._samples[MOST_WAITING:]
+        place = self._count_until(stamp_ns)
+        self._waiting[place:place] = [(stamp_ns, sample) for sample in samples]
+        self._keep(MOST_WAITING)
 
     def joined(self, trace: TraceFrame) -> TraceFrame:
         """The frame, with its own samples and any earlier ones that are still waiting."""
-        count = bisect_right(self._stamps_ns, trace.stamp_ns)
-        if not count:
+        now_ns = trace.stamp_ns
+        self._keep(self._count_until(now_ns + EARLIEST_NS))
+        if not (count := self._count_until(now_ns)):
             return trace
-        ages_ns = (trace.stamp_ns - stamp_ns for stamp_ns in self._stamps_ns[:count])
         chests = tuple(
-            ChestSample(sample.face_id, sample.regions, age_ns / NS_PER_S)
-            for age_ns, samples in zip(ages_ns, self._samples, strict=False)
-            for sample in samples
-            if age_ns <= LATEST_NS
+            ChestSample(sample.face_id, sample.regions, (now_ns - stamp_ns) / NS_PER_S)
+            for stamp_ns, sample in self._waiting[:count]
+            if now_ns - stamp_ns <= LATEST_NS
         )
-        del self._stamps_ns[:count], self._samples[:count]
-        return replace(trace, chests=chests)
+        self.dropped += count - len(chests)
+        del self._waiting[:count]
+        return TraceFrame(now_ns, trace.faces, trace.background, chests)
+
+    def _count_until(self, stamp_ns: int) -> int:
+        return bisect_right(self._waiting, stamp_ns, key=itemgetter(0))
+
+    def _keep(self, count: int) -> None:
+        self.dropped += max(len(self._waiting) - count, 0)
+        del self._waiting[count:]

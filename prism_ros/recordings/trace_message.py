@@ -1,4 +1,4 @@
-"""RGBTrace and ChestTrace to and from their serialized form, for the nodes and for bags alike.
+"""face_roi_node's messages to and from their serialized form, for the nodes and for bags alike.
 
 That costs a fraction of what rclpy's objects do, and needs no message definition, which bags from
 before Iron do not carry. A test holds it to rclpy's own reading of msg/.
@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import struct
 from itertools import chain
+
+import numpy as np
 
 from prism_ros.errors import InputError
 from prism_ros.images.fields import Fields
@@ -23,6 +25,7 @@ from prism_ros.trace import (
 
 RGB_TRACE = "prism_ros/msg/RGBTrace"
 CHEST_TRACE = "prism_ros/msg/ChestTrace"
+FACE_POSITION = "prism_ros/msg/FacePosition"
 MAX_FACES = 256
 LATEST_STAMP_NS = 2**31 * NS_PER_S - 1
 _LITTLE_ENDIAN_CDR = b"\0\1\0\0"
@@ -49,6 +52,15 @@ def serialize_chests(trace: TraceFrame, frame_id: str) -> bytes:
     return _LITTLE_ENDIAN_CDR + body
 
 
+def serialize_position(
+    stamp_ns: int, frame_id: str, face_id: int, point_m: np.ndarray, covariance: np.ndarray
+) -> bytes:
+    """A FacePosition at a point (3,), with a covariance (6, 6) and no orientation."""
+    body = _header(stamp_ns, frame_id)
+    body += bytes(-len(body) % 8) + struct.pack("<Q7d", face_id, *point_m, 0, 0, 0, 1)
+    return _LITTLE_ENDIAN_CDR + body + covariance.astype("<f8").tobytes()
+
+
 def read_chests(serialized: bytes, ros1: bool = False) -> tuple[int, list[ChestSample]]:
     """A ChestTrace's stamp and samples, or an InputError if it is past a limit or malformed."""
     fields = Fields(serialized, ros1)
@@ -71,11 +83,15 @@ def read_trace(serialized: bytes, ros1: bool = False) -> tuple[TraceFrame, str]:
     return TraceFrame(stamp_ns, faces, next(fields.rows("fff"))), frame_id
 
 
-def _start(stamp_ns: int, frame_id: str, count: int) -> bytearray:
-    """A header, and the length of the list after it."""
+def _header(stamp_ns: int, frame_id: str) -> bytearray:
     name = frame_id.encode() + b"\0"
     sec, nanosec = divmod(min(int(stamp_ns), LATEST_STAMP_NS), NS_PER_S)
-    body = bytearray(struct.pack("<iII", sec, nanosec, len(name)) + name)
+    return bytearray(struct.pack("<iII", sec, nanosec, len(name)) + name)
+
+
+def _start(stamp_ns: int, frame_id: str, count: int) -> bytearray:
+    """A header, and the length of the list after it."""
+    body = _header(stamp_ns, frame_id)
     return body + bytes(-len(body) % 4) + struct.pack("<I", count)
 
 

@@ -1,1 +1,1 @@
-"""What the pulse and breathing estimators share: time keeping, smoothing and confidence."""
+"""What the pulse and breathing estimators share: smoothing, resampling and confidence."""

@@ -6,12 +6,11 @@ from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 from prism_ros.timeline.broken_stamps import REORDER_NS, SCRAMBLED_STEPS, is_wild
-from prism_ros.trace import NS_PER_S
+from prism_ros.timeline.steps import MAX_REORDER_NS
 
 T = TypeVar("T")
 
 _CONFIRMING_FRAMES = 3  # so many in a row on the new clock make a jump; fewer are strays
-_JUMP_BACK_NS = NS_PER_S // 2  # a frame that is less late is left for the estimator to skip
 
 
 class Times(NamedTuple):
@@ -91,5 +90,5 @@ class StrayFilter(Generic[T]):
 def _jumps(last: Times, times: Times, period_ns: int) -> bool:
     step_ns = times.header_ns - last.header_ns
     if step_ns <= max(REORDER_NS, 2.5 * period_ns):
-        return step_ns < -_JUMP_BACK_NS
+        return step_ns < -MAX_REORDER_NS  # a frame that is less late is skipped as a repeat
     return times.arrival_ns - last.arrival_ns < step_ns / 2  # else both clocks saw a gap

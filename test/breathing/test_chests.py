@@ -11,9 +11,11 @@ from support.scenes import small_scene, trace_of
 
 from prism_ros.breathing.result import BreathingStatus
 from prism_ros.cli.main import main
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.simulation.person import Person
+
+pytestmark = pytest.mark.slow
 
 LENGTH_S = 34
 

@@ -11,7 +11,7 @@ from support.videos import write_video
 from prism_ros import api
 from prism_ros.cli import output
 from prism_ros.cli.main import build_parser, main
-from prism_ros.offline import words
+from prism_ros.vitals import words
 
 
 @pytest.fixture

@@ -23,7 +23,9 @@ from support.hub import FILE_NAME, hub, weights, without_yunet
 from support.videos import write_video
 
 from prism_ros.errors import InputError
-from prism_ros.face.finding import yunet_model
+from prism_ros.people.finding import yunet_model
+
+pytestmark = pytest.mark.slow
 
 DOWNLOADING = "prism: downloading the face detector YuNet"
 PIPELINE = """

@@ -149,6 +149,7 @@ echo 'prism() { echo prism; }' >install/local_setup.bash
 """
 
 
+@pytest.mark.slow
 def test_the_installer_runs_a_users_own_tools_and_leaves_the_model_for_any_user(tmp_path):
     root, tools, home = tmp_path / "src" / "prism_ros", tmp_path / "bin", tmp_path / "home"
     for folder in ("prism_ros", "scripts", "requirements"):
@@ -180,6 +181,6 @@ def test_the_installer_runs_a_users_own_tools_and_leaves_the_model_for_any_user(
     (model,) = root.glob(f".venv-robot/lib/*/site-packages/*/{FILE_NAME}")
     assert (model.stat().st_mode & 0o777, model.parent.stat().st_mode & 0o777) == (0o644, 0o755)
     look = [root / ".venv-robot/bin/python", "-c"]
-    look += ["from prism_ros.face.finding.yunet_model import find; print(find())"]
+    look += ["from prism_ros.people.finding.yunet_model import find; print(find())"]
     service = without_yunet(tmp_path / "another home", url)
     assert subprocess.check_output(look, env=service, text=True) == f"{model}\n"

@@ -11,9 +11,9 @@ from support.command import ROOT, clip, prism_estimate, write_trace_csv
 from support.videos import write_video
 
 from prism_ros import api
-from prism_ros.face.finding.yunet import YuNetDetector
+from prism_ros.display import report as page
 from prism_ros.offline.analysis import Analysis
-from prism_ros.report import page
+from prism_ros.people.finding.yunet import YuNetDetector
 from prism_ros.version import version
 
 MARKUP = "<script>alert(1)<&\"'>"
@@ -103,6 +103,7 @@ def test_a_crowd_is_listed_in_full_but_plotted_in_part(monkeypatch):
     assert (found.text.count("heart rate unknown"), len(found.images("plot course"))) == (3, 1)
 
 
+@pytest.mark.slow
 def test_a_real_browser_draws_the_plots(report, tmp_path):
     browser = shutil.which("chromium")
     if browser is None:

@@ -9,14 +9,14 @@ from prism_ros.errors import InputError
 from prism_ros.evaluation import extraction
 from prism_ros.evaluation.metrics import summarise
 from prism_ros.evaluation.scoring import Scorer
-from prism_ros.face.config import FaceConfig
-from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.people.config import FaceConfig
 from prism_ros.recordings.datasets import find_entries
 from prism_ros.recordings.recording import Source
 from prism_ros.recordings.reference import read_ubfc_2
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.simulation.person import Person
 from prism_ros.trace import frames_from_arrays
+from prism_ros.vitals.single import PulseMonitor
 
 SHIPPED = {
     ("PURE", "talking", "01-02"): 66,

@@ -9,12 +9,13 @@ from support.encodings import RAW, compress, pack_raw, with_claimed_size
 
 from prism_ros.errors import InputError
 from prism_ros.images import decoding
-from prism_ros.images.decoding import NoColourError, decode_compressed, decode_raw, from_rgb
-from prism_ros.images.limits import MAX_COMPRESSED_BYTES
+from prism_ros.images.decoding import decode_compressed, decode_raw, from_rgb
+from prism_ros.images.limits import MAX_COMPRESSED_BYTES, DepthError
 from prism_ros.simulation.scene import Scene
 
 IMAGE = np.random.default_rng(0).integers(0, 256, (24, 32, 3), np.uint8)
 WHOLE = (0, 0, 32, 24)
+GREY = IMAGE[..., 0]
 GREY_PNG = cv2.imencode(".png", IMAGE[..., 0])[1].tobytes()
 GREY_JPEG = cv2.imencode(".jpg", IMAGE[..., 0])[1].tobytes()
 
@@ -80,27 +81,49 @@ def test_a_progressive_jpeg_and_one_with_a_thumbnail_and_padding_are_read():
 @pytest.mark.parametrize(
     "decode",
     [
+        lambda: decode_raw(GREY.tobytes(), *GREY.shape[::-1], 0, "mono8"),
+        lambda: decode_raw(GREY.tobytes(), *GREY.shape[::-1], 0, "8UC1"),
+        lambda: decode_raw((GREY.astype("u2") * 257).tobytes(), *GREY.shape[::-1], 0, "mono16"),
         *(
-            lambda name=name: decode_raw(bytes(4096), 8, 8, 32, name)
-            for name in ("mono8", "mono16", "8UC1", "16UC1", "32FC1")
+            lambda shift=shift: decode_raw(
+                (GREY.astype("u2") << shift).astype(">u2").tobytes(),
+                *GREY.shape[::-1],
+                0,
+                "mono16",
+                True,
+            )
+            for shift in (2, 4, 6)  # sensors of 10, 12 and 14 bits
         ),
-        lambda: decode_compressed(GREY_JPEG, "jpeg"),
         lambda: decode_compressed(GREY_PNG, "mono8; png compressed "),
-        lambda: decode_compressed(GREY_JPEG, "bayer_rggb8; jpeg compressed mono8"),
-        lambda: decode_compressed(bytes(12) + GREY_PNG, "16UC1; compressedDepth png"),
-        lambda: decode_compressed(cv2.imencode(".tiff", np.float32(IMAGE[..., 0]))[1]),
-        lambda: from_rgb(IMAGE[..., 0]),
+        lambda: from_rgb(GREY),
+        lambda: from_rgb(GREY[..., None]),
     ],
 )
-def test_mono_infrared_and_depth_are_told_that_prism_needs_colour(decode):
-    with pytest.raises(NoColourError, match="PRISM needs colour") as caught:
+def test_a_grey_image_has_its_level_in_every_channel(decode):
+    frame = decode()
+    np.testing.assert_array_equal(frame.picture(), np.dstack([GREY] * 3))
+    np.testing.assert_array_equal(frame.grey(1, 2, 9, 8, 2), GREY[2:8:2, 1:9:2])
+
+
+@pytest.mark.parametrize(
+    "decode",
+    [
+        lambda: decode_raw(bytes(4096), 8, 8, 32, "16UC1"),
+        lambda: decode_raw(bytes(4096), 8, 8, 32, "32FC1"),
+        lambda: decode_compressed(GREY_PNG, "16UC1; png compressed "),
+        lambda: decode_compressed(bytes(12) + GREY_PNG, "16UC1; compressedDepth png"),
+        lambda: decode_compressed(cv2.imencode(".tiff", np.float32(GREY))[1]),
+    ],
+)
+def test_depth_is_named(decode):
+    with pytest.raises(DepthError, match="is a depth image") as caught:
         decode()
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
 
 @pytest.mark.parametrize("source", ["yuv422_yuy2", "bayer_rggb8", "nv21"])
 def test_colour_that_the_compressed_transport_dropped_is_blamed_on_it(source):
-    with pytest.raises(NoColourError, match=f"transport dropped it .* {source} .* raw topic"):
+    with pytest.raises(InputError, match=f"transport dropped it .* {source} .* raw topic"):
         decode_compressed(GREY_JPEG, f"{source}; jpeg compressed mono8")
 
 

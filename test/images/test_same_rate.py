@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from support.encodings import RAW, compress, through
 
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import decode_compressed, from_rgb
-from prism_ros.pulse.monitor import PulseMonitor
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.pulse.result import Status
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
+from prism_ros.vitals.single import PulseMonitor
+
+pytestmark = pytest.mark.slow
 
 BPM = 87
 

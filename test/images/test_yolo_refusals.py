@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from prism_ros.errors import InputError
-from prism_ros.face.finding.yolo import YoloDetector
+from prism_ros.people.finding.yolo import YoloDetector
 
 
 @pytest.fixture(autouse=True)

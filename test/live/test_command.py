@@ -19,6 +19,8 @@ from prism_ros.live.measuring import Measurement
 from prism_ros.live.sources import Captured, Source
 from prism_ros.version import version
 
+pytestmark = pytest.mark.slow
+
 
 class Scripted(Source):
     """The clip at once, with stamps that run at `pace` times its arrival; then silence."""
@@ -41,8 +43,8 @@ def until_lost(source, monkeypatch):
     monkeypatch.setattr(measuring, "SILENT_S", 0.0)
     warnings = []
     measurement = Measurement(api.FaceConfig(), api.PulseConfig())
-    estimates = [pulse for pulse, _ in measurement.run(source, "auto", warnings.append)]
-    assert estimates[-1].status is api.Status.FACE_LOST
+    estimates = list(measurement.run(source, "auto", warnings.append))
+    assert estimates[-1].pulse.status is api.Status.FACE_LOST
     return estimates, warnings
 
 

@@ -15,10 +15,13 @@ from support.encodings import compress
 from support.streams import numbered
 
 from prism_ros.breathing.result import BreathingStatus
-from prism_ros.live.board import Board
-from prism_ros.live.server import serve
-from prism_ros.offline.words import NOTICE, PULSE, explain
+from prism_ros.display.board import Board
+from prism_ros.display.server import serve
 from prism_ros.pulse.result import Status
+from prism_ros.vitals.measures import PULSE
+from prism_ros.vitals.words import NOTICE, explain
+
+pytestmark = pytest.mark.slow
 
 CHROMIUM = shutil.which("chromium")
 CHROMIUM_FLAGS = [

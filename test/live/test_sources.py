@@ -111,6 +111,7 @@ def test_a_stream_that_drops_is_reconnected_without_showing_its_password():
     assert PASSWORD not in camera.name
 
 
+@pytest.mark.slow
 def test_an_rtsp_stream_is_read_and_reconnected(tmp_path):
     write_clip(tmp_path / "clip.mp4")
     command = ["sh", "-c", 'exec /usr/bin/python3 -c "$0"', RTSP_SERVER]

@@ -1,6 +1,6 @@
 import pytest
 
-from prism_ros.nodes.input.arrival import SimulatedArrival, WallArrival
+from prism_ros.timeline.arrival import SimulatedArrival, WallArrival
 
 
 def test_a_message_keeps_its_arrival_however_long_it_has_waited():

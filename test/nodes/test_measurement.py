@@ -1,12 +1,17 @@
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
-from support.node_inputs import people
+from support.chests import breathing
+from support.node_inputs import START_NS, people
 
-from prism_ros.nodes.action.measurement import Backlog, Measurement, Outcome
+from prism_ros.nodes.action.measurement import Measurement, Outcome
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.result import Status
+from prism_ros.timeline.backlog import Backlog
 from prism_ros.trace import NS_PER_S, TraceFrame
+from prism_ros.vitals.monitor import VitalsMonitor
 
 
 def measure(frames, face_id=0, min_confidence=0.0, timeout_s=0.0):
@@ -91,3 +96,52 @@ def test_a_goal_without_frames_names_a_pause():
     measurement = Measurement(PulseConfig(), 0, 0.0, 1.0)
     measurement.wait(1.0, paused=True)
     assert measurement.outcome is Outcome.NO_FRAMES and "is paused" in measurement.message
+
+
+def beside_the_topic(frames, request_s, breathing=False, timeout_s=0.0, topic_frames=None):
+    """A goal that is sent at `request_s`, and the records of the node until it has ended."""
+    monitor, records = VitalsMonitor(), []
+    goal = Measurement(PulseConfig(), 1, 0.0, timeout_s, breathing, monitor)
+    for frame, published in zip(frames, topic_frames or frames, strict=True):
+        records += (new := monitor.push(published))
+        if frame.stamp_ns >= START_NS + request_s * NS_PER_S:
+            goal.push(frame, new)
+            goal.wait(1 / 30)
+        if goal.outcome is not None:
+            break
+    return goal, records
+
+
+def test_a_goal_is_answered_before_the_topics_window_has_passed_the_request():
+    goal, records = beside_the_topic(breathing(people(40, (1, 80, 100)), 30), 20, breathing=True)
+    assert goal.outcome is Outcome.MEASURED and goal.elapsed_s < 15
+    assert goal.breathing.stamp_ns == goal.estimate.stamp_ns == records[-1].stamp_ns
+    assert goal.breathing.window_s <= goal.elapsed_s
+    assert goal.breathing.breaths_per_min == pytest.approx(records[-1].last_breathing.rate, abs=1)
+    assert goal.estimate.bpm == records[-1].pulse.bpm
+
+
+@pytest.mark.parametrize("topic_bpm", [None, 120], ids=["the topic has none", "it has another"])
+def test_a_goal_gives_no_early_rate_that_the_topic_does_not(topic_bpm):
+    frames = people(22, (1, 80, 100))
+    frozen = [replace(frame, faces=frames[0].faces) for frame in frames]
+    published = people(22, (1, topic_bpm, 100)) if topic_bpm else frozen
+    assert beside_the_topic(frames, 12, timeout_s=9)[0].outcome is Outcome.MEASURED
+    goal, _ = beside_the_topic(frames, 12, timeout_s=9, topic_frames=published)
+    assert goal.outcome is Outcome.TIMED_OUT and math.isnan(goal.estimate.bpm)
+
+
+def test_a_rate_that_was_withdrawn_neither_succeeds_nor_is_returned():
+    """The breaths stop at 18 s, and the pulse can be read only from 30 s."""
+    frames = people(30, (1, 80, 100)) + people(15, (1, 80, 100), start_s=30)
+    frames[:900] = [replace(frame, faces=frames[0].faces) for frame in frames[:900]]
+    frames = breathing(frames, np.where(np.arange(450) < 180, 24, 0))
+    goal, records = beside_the_topic(frames, 0, breathing=True, timeout_s=44)
+    assert records[-1].last_breathing.rate == pytest.approx(24, abs=2)
+    assert goal.outcome is Outcome.TIMED_OUT and math.isnan(goal.breathing.breaths_per_min)
+    assert goal.estimate.bpm == pytest.approx(80, abs=2)
+
+
+def test_a_goal_whose_face_leaves_returns_the_rate_that_held_until_then():
+    goal, _ = beside_the_topic(people(12, (1, 80, 100)) + people(3, start_s=12), 0, True)
+    assert goal.outcome is Outcome.FACE_LOST and goal.estimate.bpm == pytest.approx(80, abs=2)

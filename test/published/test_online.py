@@ -6,15 +6,17 @@ import numpy as np
 import pytest
 
 from prism_ros.published.methods import WINDOW_METHODS
-from prism_ros.published.online import PaperMonitor
 from prism_ros.published.paper import PaperConfig
+from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.result import Status
 from prism_ros.simulation.traces import simulate_trace
 from prism_ros.trace import NS_PER_S, FaceSample, TraceFrame, frames_from_arrays
+from prism_ros.vitals.measures import PAPER_PULSE
+from prism_ros.vitals.single import SingleMonitor
 
 
 def run(frames):
-    monitor = PaperMonitor()
+    monitor = SingleMonitor(PAPER_PULSE, PulseConfig())
     return [estimate for frame in frames for estimate in monitor.push(frame)]
 
 

@@ -8,6 +8,8 @@ from support.live import assert_reads, between, oks, run
 from prism_ros.pulse.result import Status
 from prism_ros.simulation.traces import simulate_trace
 
+pytestmark = pytest.mark.slow
+
 LINKS = {  # a stall's period and length in seconds, and the pace of catching up
     "stalls": (2, 0.5, 1.5),
     "slow to catch up": (4, 0.5, 1.2),

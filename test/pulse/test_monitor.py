@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.live import assert_reads, between, oks, run, run_frames
 
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Status
-from prism_ros.signals.monitor import MAX_FACES
 from prism_ros.simulation.traces import simulate_trace
 from prism_ros.trace import NS_PER_S, Box, FaceSample, TraceFrame, frames_from_arrays
+from prism_ros.vitals.monitor import MAX_FACES
+from prism_ros.vitals.single import PulseMonitor
 
 T_S, RGB = simulate_trace(77, 40)
 
@@ -113,6 +113,7 @@ def test_faces_are_limited_and_lost_ones_forgotten():
     assert monitor.face_count == 0
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_while_one_face_stays_and_others_come_and_go():
     colours = [tuple(rgb) for rgb in simulate_trace(77, 190, 10)[1].tolist()]
     monitor, held = PulseMonitor(), []
@@ -141,6 +142,7 @@ def test_batches_and_the_clocks_origin_do_not_matter(cuts, origin_ns):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.slow
 def test_no_numbers_crash_it_or_give_an_ok(seed):
     rng = np.random.default_rng(seed)
     odd = [np.nan, np.inf, -np.inf, 0.0, -1.0, 1e-300, 1e300, 255.0, 9e5]

@@ -12,6 +12,8 @@ from prism_ros.pulse.result import Status
 from prism_ros.simulation.traces import simulate_trace
 from prism_ros.trace import NS_PER_S
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("fps", [10, 15, 25, 30, 60])
 @pytest.mark.parametrize("bpm", [35, 47, 72, 131, 190, 220])

@@ -8,6 +8,8 @@ from prism_ros.evaluation.metrics import summarise
 from prism_ros.evaluation.scoring import Scorer
 from prism_ros.recordings.datasets import find_entries
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def table(folder):

@@ -15,6 +15,7 @@ BLOOD_LAMP = 1 + 0.01 * np.outer(RHYTHM, BLOOD)
 WALL = simulate_trace(seconds=25, amplitude=0, seed=5)[1]
 
 
+@pytest.mark.slow
 def test_an_hour_without_a_pulse_is_hardly_ever_ok():
     estimates = [
         estimate

@@ -155,10 +155,10 @@ def test_bad_frames_are_dropped_and_counted(tmp_path):
     assert "1 of 25 frames were dropped" in bag.warnings[0]
 
 
-def test_a_mono_topic_says_that_colour_is_needed(tmp_path):
-    mono = replace(image_message(IMAGES[0], START_NS), encoding="mono8")
-    folder = write_bag(tmp_path / "run", [("/infrared", START_NS, mono)])
-    assert "PRISM needs colour" in prism_estimate(folder).refusal
+def test_a_depth_topic_is_named(tmp_path):
+    depth = replace(image_message(IMAGES[0], START_NS), encoding="16UC1")
+    folder = write_bag(tmp_path / "run", [("/range", START_NS, depth)])
+    assert "16UC1 is a depth image" in prism_estimate(folder).refusal
 
 
 @pytest.mark.parametrize(

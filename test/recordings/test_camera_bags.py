@@ -121,7 +121,10 @@ def test_the_one_colour_topic_is_chosen_and_only_colour_topics_are_offered(tmp_p
     assert Bag(write_bag(tmp_path / "one", records)).topic == ("/rgb", IMAGE)
     two = write_bag(tmp_path / "two", [*records, *image_records(FRAMES, "/rear")])
     assert prism_estimate(two).refusal.endswith("--topic: /rear (24 Image), /rgb (24 Image)\n")
-    assert "PRISM needs colour" in prism_estimate(write_bag(tmp_path / "none", others)).refusal
+    greys = prism_estimate(write_bag(tmp_path / "greys", others)).refusal
+    assert "--topic: /infrared (24 Image), /left/ffmpeg" in greys and "/depth" not in greys
+    depths = [record for record in others if "depth" in record[0]]
+    assert "only depth" in prism_estimate(write_bag(tmp_path / "none", depths)).refusal
 
 
 def test_a_camera_that_cannot_be_read_is_named_with_its_type(tmp_path):

@@ -113,8 +113,8 @@ def test_what_holds_no_usable_series_says_why(tmp_path):
     assert "no such file" in prism_estimate(tmp_path / "*.png").refusal
     assert "no series" in prism_estimate(write_images(tmp_path, ["1.png"])).refusal
     for name in ("1.png", "2.png"):
-        cv2.imwrite(str(tmp_path / name), np.zeros((16, 16), np.uint8))
-    with pytest.raises(InputError, match="needs colour"):
+        (tmp_path / name).write_bytes(cv2.imencode(".tiff", np.zeros((16, 16), "f4"))[1])
+    with pytest.raises(InputError, match="depth image"):
         read(tmp_path, fps=25)
 
 

@@ -156,10 +156,10 @@ def test_several_video_tracks_are_listed_and_one_can_be_chosen(tmp_path):
 
 
 @pytest.mark.parametrize("layout", [{"codec": "ffv1", "pix_fmt": "gray"}, {}], ids=["mono", "yuv"])
-def test_a_grey_video_says_that_colour_is_needed(tmp_path, layout):
+def test_a_grey_video_without_breathing_says_that_colour_is_needed(tmp_path, layout):
     grey = [(t_s, rgb[..., [1, 1, 1]].copy()) for t_s, rgb in clip()[:20]]
     path = write_video(tmp_path / "grey.mkv", grey, **layout)
-    assert "PRISM needs colour" in prism_estimate(path).refusal
+    assert "PRISM needs colour" in prism_estimate(path, "--no-breathing").refusal
 
 
 def test_files_that_are_no_video_are_named_for_what_they_are(tmp_path):

@@ -11,6 +11,7 @@ from support.ros_graph import MATCH_S
 
 from prism_ros.action import MeasureHeartRate
 from prism_ros.msg import HeartRate, RGBTrace
+from prism_ros.nodes.action.server import MAX_GOALS, REQUESTS
 from prism_ros.trace import NS_PER_S
 
 Result = MeasureHeartRate.Result
@@ -20,7 +21,9 @@ class Client:
     def __init__(self, graph):
         self.graph = graph
         self.feedback = []
-        self._client = ActionClient(graph.node, MeasureHeartRate, "measure_heart_rate")
+        self._client = ActionClient(
+            graph.node, MeasureHeartRate, "measure_heart_rate", goal_service_qos_profile=REQUESTS
+        )
         graph.callback(self._client.destroy)
         graph.wait_for(self._client.server_is_ready, "the action server")
         graph.spin_for(MATCH_S)
@@ -75,8 +78,7 @@ def test_a_goal_without_a_rate_ends_with_the_reason(graph):
     feed.send(people(3, (1, 60, 200)))  # and then the camera stops
     assert outcome(handle) == Result.FACE_LOST
 
-    handles = [client.ask(timeout_s=600.0) for _ in range(9)]
-    assert [handle.accepted for handle in handles] == [True] * 8 + [False]
+    handles = [client.ask(timeout_s=600.0) for _ in range(2)]
     graph.result(handles[0].cancel_goal_async())
     status, result = client.answer(handles[0])
     assert (status, result.outcome) == (GoalStatus.STATUS_CANCELED, Result.CANCELED)
@@ -86,6 +88,27 @@ def test_a_goal_without_a_rate_ends_with_the_reason(graph):
     assert feed.process.stop() == 0
     assert graph.result(waiting).result.outcome == Result.RESET
     assert "Traceback" not in feed.process.output
+
+
+def test_a_burst_of_forgotten_goals_is_answered_and_a_later_one_served_and_kept(graph):
+    feed, client = TraceFeed(graph, use_sim_time=False, clock="header"), Client(graph)
+    endless = MeasureHeartRate.Goal(min_confidence=1.0, timeout_s=3600.0)
+    sent = [client._client.send_goal_async(endless) for _ in range(MAX_GOALS)]
+    handles = [graph.result(one) for one in sent]
+    assert all(handle.accepted for handle in handles)
+
+    handle = client.ask()
+    assert client.answer(handles[0])[1].outcome == Result.PREEMPTED
+    feed.send(people(12, (1, 80, 150)))
+    graph.spin_for(11)  # rclpy's own default forgets a result after 10 s
+    assert client.answer(handle)[1].heart_rate.bpm == pytest.approx(80, abs=3)
+
+
+def test_with_the_method_paper_a_goal_still_gets_a_checked_rate(graph):
+    feed, client = TraceFeed(graph, method="paper"), Client(graph)
+    handle = client.ask()
+    feed.send(people(12, (1, 80, 150)))
+    assert client.answer(handle)[1].heart_rate.bpm == pytest.approx(80, abs=3)
 
 
 def test_reset_clears_both_nodes_and_ends_goals(graph):

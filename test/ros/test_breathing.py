@@ -16,9 +16,9 @@ from support.ros_feeds import (
     image,
     ok_bpms,
     send_images,
+    send_traces,
     stamp_of,
     stills,
-    trace_message,
 )
 from support.ros_graph import MATCH_S
 
@@ -29,14 +29,6 @@ from prism_ros.msg import BreathingRate, BreathingWave, ChestTrace, RGBTrace
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.trace_message import read_chests, serialize_chests
 from prism_ros.recordings.video import read_video
-
-
-def send(feed, chests, frames):
-    for frame in frames:
-        if frame.chests:
-            chests.publish(serialize_chests(frame, "lens"))
-        feed.publish(trace_message(frame, "lens"))
-    feed.send([])
 
 
 @pytest.mark.parametrize("frame_id", ["", "a", "lens", "camera_optical"])
@@ -88,7 +80,7 @@ def test_the_node_gives_the_monitors_rates_and_one_goal_has_both(graph):
     handle = graph.result(client.send_goal_async(MeasureVitalSigns.Goal()))
     frames = breathing(people(32, (1, 95, 200), (2, 60, 100)), 28)
     chests.publish(serialize_chests(frames[0], "lens")[:60])  # cut short
-    send(feed, chests, frames)
+    send_traces(feed, chests, frames)
 
     reply = graph.result(handle.get_result_async())
     assert reply.status == GoalStatus.STATUS_SUCCEEDED

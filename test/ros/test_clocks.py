@@ -59,7 +59,8 @@ def test_a_camera_with_a_wrong_pace_gets_no_rate_until_it_is_mended(graph):
     assert "clocks disagree" not in estimator.output  # the stamps are judged once
 
 
-def test_believing_arrival_gives_the_true_rate_in_spite_of_the_stamps(graph):
+def test_believing_arrival_gives_the_true_rate_whatever_the_publisher_is_called(graph):
+    graph.rename("face_roi_node")
     feed = TraceFeed(graph, use_sim_time=False, clock="arrival")
     t_s, rgb = simulate_trace(bpm=84, seconds=120)
 
@@ -70,6 +71,13 @@ def test_believing_arrival_gives_the_true_rate_in_spite_of_the_stamps(graph):
     stream(graph, send, lambda: ok_bpms(feed.rates))
     assert ok_bpms(feed.rates)[0] == pytest.approx(84, abs=4)
     assert values(latest(graph, "prism_node"))["clock"] == "arrival"
+
+
+def test_stamps_that_a_renamed_face_roi_node_has_judged_are_not_judged_again(graph):
+    graph.start("face_roi_node", "__node:=eyes", clock="header")
+    graph.start("prism_node", clock="arrival")
+    graph.wait_for_publisher("prism_node")
+    graph.wait_for_report("prism_node", lambda status: values(status)["clock"] == "header")
 
 
 def test_scrambled_and_stray_stamps_leave_one_face(graph):

@@ -116,7 +116,7 @@ def test_a_build_without_symlinks_stands_without_its_source(graph):
     install = plain_install(graph)
     prefix = install / "prism_ros"
     assert not [path for path in prefix.rglob("*") if path.is_symlink()]
-    assert list(prefix.rglob("live/page.html"))
+    assert list(prefix.rglob("display/page.html"))
     assert (prefix / "share" / "prism_ros" / "launch" / "prism.launch.py").is_file()
     script = (
         f"source {install}/local_setup.bash; "

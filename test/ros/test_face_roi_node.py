@@ -93,17 +93,8 @@ def test_the_dds_profile_gets_a_best_effort_cameras_raw_frames_through(graph):
     assert counts["dropped frames"] <= 0.1 * counts["frames"]
 
 
-WITHOUT_THE_PRIVATE_CALL = """
-import sys
-from prism_ros.nodes import run
-from prism_ros.nodes.input import inbox
-inbox.TAKE = "renamed_in_a_later_release"
-sys.exit(run.face_roi_node())
-"""
-
-
-def test_the_node_runs_on_rclpys_public_calls_alone(graph, traces):
-    process = graph.run([sys.executable, "-c", WITHOUT_THE_PRIVATE_CALL])
+def test_a_live_cameras_frames_all_come_through_its_batches(graph, traces):
+    process = graph.start(NODE)
     camera = graph.publisher(Image, "image")
     for message in stills(45):
         camera.publish(message)
@@ -136,10 +127,11 @@ def test_transport_compressed_passes_over_the_raw_topic(graph, traces):
 def test_silence_is_an_error_that_names_its_cause(graph):
     graph.node.create_publisher(Image, "/front/image_raw", 1)
     graph.node.create_publisher(CompressedImage, "/hand/jpeg", 1)
+    graph.start(NODE, "__ns:=/other", "debug_image:=/view")
     process = graph.start(NODE, "image:=/fornt/image_raw", reliability="reliable")
     graph.wait_for(lambda: "[WARN]" in process.output, "a warning")
     hint = "on /fornt/image_raw. Topics that could serve: /front/image_raw, /hand/jpeg"
-    assert hint in process.output
+    assert hint + "\n" in process.output and graph.node.count_publishers("/view")
     status = graph.wait_for_report(NODE)
     assert status.level == DiagnosticStatus.ERROR
     assert hint in status.message
@@ -153,7 +145,7 @@ def test_bad_frames_are_dropped_and_counted(graph, traces):
     camera = graph.publisher(Image, "image")
     some = array("B", bytes(300))
     bad = [
-        Image(width=10, height=10, step=10, encoding="mono8", data=some),
+        Image(width=10, height=10, step=10, encoding="32FC1", data=some),
         Image(),
         Image(width=640, height=480, step=1920, encoding="rgb8", data=some),
         Image(width=2**31, height=2**31, step=2**32 - 1, encoding="rgb8", data=some),
@@ -164,9 +156,9 @@ def test_bad_frames_are_dropped_and_counted(graph, traces):
     for message in bad:
         camera.publish(message)
     graph.wait_for_report(
-        NODE, lambda status: status.level == DiagnosticStatus.ERROR and "colour" in status.message
+        NODE, lambda status: status.level == DiagnosticStatus.ERROR and "depth" in status.message
     )
-    assert "colour" in process.output
+    assert "depth" in process.output
 
     send_images(graph, camera, stills(20), traces)
     counts = graph.wait_for_count(NODE, len(bad) + 20)

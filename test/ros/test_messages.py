@@ -8,12 +8,12 @@ from support.ros_feeds import image, portrait, trace_message
 
 from prism_ros.action import MeasureHeartRate
 from prism_ros.errors import InputError
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
 from prism_ros.images.messages import CameraReader
 from prism_ros.images.topics import COMPRESSED_IMAGE, IMAGE
 from prism_ros.msg import HeartRate, RGBTrace
 from prism_ros.nodes.action.measurement import Outcome
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.pulse.result import Status
 from prism_ros.recordings.trace_message import read_trace, serialize_trace
 from prism_ros.trace import Box, FaceSample, TraceFrame

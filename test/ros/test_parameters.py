@@ -132,3 +132,22 @@ def test_blas_gets_one_thread(graph, node):
     graph.wait_for(lambda: LISTENING in process.output, "the node")
     assert process.stop() == 0
     assert "threads {1}" in process.output
+
+
+def test_qos_overrides_work_or_are_named(graph):
+    overrides = {
+        "qos_overrides./heart_rate.publisher.durability": "transient_local",
+        "qos_overrides./rgb_trace.subscription.reliability": "reliable",
+        "qos_overrides./hart_rate.publisher.depth": 5,
+    }
+    process = graph.start("prism_node", **overrides)
+    graph.wait_for_report("prism_node")
+    (offer,) = graph.wait_for(lambda: graph.node.get_publishers_info_by_topic("/heart_rate"))
+    (wish,) = graph.wait_for(lambda: graph.node.get_subscriptions_info_by_topic("/rgb_trace"))
+    assert offer.qos_profile.durability.name == "TRANSIENT_LOCAL"
+    assert wish.qos_profile.reliability.name == "RELIABLE"
+    assert process.output.count("Ignoring") == process.output.count("hart_rate") == 1
+
+    bad = graph.start("prism_node", **{"qos_overrides./heart_rate.publisher.history": "much"})
+    assert bad.wait(PATIENCE_S) == 2
+    assert "history cannot be applied" in bad.output and "Traceback" not in bad.output

@@ -19,6 +19,8 @@ from prism_ros.pulse.result import Status
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 
+pytestmark = pytest.mark.slow
+
 DARK_SKIN = (0.42, 0.36, 0.34)
 
 

@@ -11,9 +11,11 @@ from support.live import between, oks, run_frames
 from support.scenes import assert_measured, seconds, sightings, trace_of
 
 from prism_ros.evaluation.truth import true_rate_bpm
-from prism_ros.face.pipeline import FacePipeline
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.video import read_video
+
+pytestmark = pytest.mark.slow
 
 MIT, NABER = "mit_evm_face.mp4", "naber_rPPG_video.mp4"
 

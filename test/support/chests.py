@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from prism_ros.breathing.monitor import BreathingMonitor
 from prism_ros.breathing.result import BreathingStatus
 from prism_ros.trace import CHEST, REGION_COUNT, ChestSample, FaceSample, TraceFrame
+from prism_ros.vitals.single import BreathingMonitor
 
 PLACES = [
     *((x, y) for y in (-0.25, 0.25) for x in (-0.25, 0.25)),

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from prism_ros.pulse.monitor import PulseMonitor
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S, frames_from_arrays
+from prism_ros.vitals.single import PulseMonitor
 
 
 def run_frames(frames, config=None):

@@ -11,6 +11,7 @@ from support.node_inputs import START_NS
 from prism_ros.msg import FaceBox, FaceSample, HeartRate, RGBTrace
 from prism_ros.nodes.output.messages import header
 from prism_ros.nodes.output.messages import stamp_ns_of as stamp_of  # noqa: F401
+from prism_ros.recordings.trace_message import serialize_chests
 from prism_ros.simulation.scene import Scene
 
 PERIOD_NS = 33_333_333
@@ -73,6 +74,15 @@ class TraceFeed:
         counts = self.graph.wait_for_count("prism_node", self.sent)
         self.graph.drain()
         return counts
+
+
+def send_traces(feed, chests, frames):
+    """Publish TraceFrames with their chests, and wait until the node has taken them."""
+    for frame in frames:
+        if frame.chests:
+            chests.publish(serialize_chests(frame, "lens"))
+        feed.publish(trace_message(frame, "lens"))
+    feed.send([])
 
 
 def trace_message(trace, frame_id):

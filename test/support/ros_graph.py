@@ -35,6 +35,12 @@ class Graph(ExitStack):
         self._reports = self.collect(DiagnosticArray, "/diagnostics")
         self._clock = None
 
+    def rename(self, name):
+        """Drive the nodes with a node of that name from now on."""
+        self.node = rclpy.create_node(name, context=self.node.context)
+        self.callback(self.node.destroy_node)
+        self.executor.add_node(self.node)
+
     def run(self, command, **environment):
         process = Process(command, self.folder, ROS_DOMAIN_ID=str(self.domain), **environment)
         self.processes.append(process)

@@ -3,9 +3,9 @@
 import numpy as np
 from support.live import oks
 
-from prism_ros.face.config import FaceConfig
-from prism_ros.face.pipeline import FacePipeline
 from prism_ros.images.decoding import from_rgb
+from prism_ros.people.config import FaceConfig
+from prism_ros.people.pipeline import FacePipeline
 from prism_ros.pulse.result import Status
 from prism_ros.simulation.scene import Scene
 

@@ -6,7 +6,7 @@ import torch
 from ultralytics.cfg import get_cfg
 from ultralytics.nn.tasks import DetectionModel, PoseModel, guess_model_task
 
-from prism_ros.face.finding.yunet import YuNetDetector
+from prism_ros.people.finding.yunet import YuNetDetector
 from prism_ros.simulation.scene import Scene
 
 SIDE = 64

@@ -12,7 +12,7 @@ from support.videos import write_video
 from ultralytics.nn.tasks import ClassificationModel
 
 from prism_ros.errors import InputError
-from prism_ros.face.finding.yolo import YoloDetector
+from prism_ros.people.finding.yolo import YoloDetector
 from prism_ros.simulation.scene import Scene
 
 both_models = pytest.mark.parametrize("kind", ["box", "keypoints"])

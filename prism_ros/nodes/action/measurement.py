@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import dataclasses
+from collections.abc import Sequence
+from dataclasses import replace
 from enum import IntEnum
-from typing import Any, Generic, TypeVar
+from typing import Any
 
-from prism_ros.breathing.history import WINDOW_S
-from prism_ros.breathing.monitor import BreathingMonitor
-from prism_ros.breathing.result import Breathing, BreathingStatus
-from prism_ros.offline.words import BREATHING, PULSE, is_lost
+from prism_ros.breathing.result import Breathing
 from prism_ros.pulse.config import PulseConfig
-from prism_ros.pulse.monitor import PulseMonitor
-from prism_ros.pulse.result import Estimate, Status
-from prism_ros.signals.monitor import LOST_AFTER_NS, Monitor
+from prism_ros.pulse.result import Estimate
+from prism_ros.timeline.steps import LOST_AFTER_NS
 from prism_ros.trace import NS_PER_S, TraceFrame
-
-E = TypeVar("E", Estimate, Breathing)
+from prism_ros.vitals.measures import BREATHING, MEASURES, PULSE, Measure, is_measured, is_ok
+from prism_ros.vitals.monitor import VitalsMonitor, monitor_of
+from prism_ros.vitals.record import Vitals
 
 DEFAULT_TIMEOUT_S, DEFAULT_BREATHING_TIMEOUT_S = 30.0, 60.0
 LONGEST_TIMEOUT_S = 3600.0
 CHOOSING_NS = 2 * NS_PER_S  # a face that lies at an angle can take this long to be found
-LONGEST_LAG_NS = 3 * NS_PER_S  # more than a full queue of images at 15 fps
+SLACK_S = 0.06  # a window is a whole number of samples long
 CLEARLY_WIDER = 1.5  # the others are then half as far away again: bystanders
 
 
@@ -35,56 +33,17 @@ class Outcome(IntEnum):
     RESET = 6
     BAD_GOAL = 7
     SEVERAL_FACES = 8
-
-
-class Backlog:
-    """Tells the frames that were taken before a request but arrive after it.
-
-    A delay is a frame's arrival on the node's clock less its stamp. `delay_ns` is that of the
-    last frame before the request, if there was one.
-    """
-
-    def __init__(self, request_ns: int, delay_ns: int | None, most_frames: int) -> None:
-        self._request_ns, self._delay_ns, self._frames_left = request_ns, delay_ns, most_frames
-
-    def holds(self, stamp_ns: int, delay_ns: int) -> bool:
-        """Call this for each frame after the request, in order."""
-        if self._delay_ns is None:
-            self._delay_ns = delay_ns
-        # A short delay is lag. Any other means that the camera keeps a clock of its own.
-        offset_ns = 0 if 0 <= self._delay_ns <= LONGEST_LAG_NS else self._delay_ns
-        if stamp_ns + offset_ns >= self._request_ns:
-            self._frames_left = 0
-        self._frames_left -= 1  # queues are finite, so a clock that jumped cannot starve a goal
-        return self._frames_left >= 0
-
-
-class _Sign(Generic[E]):
-    """What one vital sign's monitor has said of the chosen face. `blank` stands in until then."""
-
-    def __init__(self, name: str, monitor: Monitor[E], blank: E, window_s: float) -> None:
-        self.name, self.window_s = name, window_s
-        self.monitor: Monitor[E] = monitor
-        self.latest: E = blank
-        self.heard = self.measured = False
-
-    def take(self, estimate: E, min_confidence: float) -> None:
-        """One that was good enough is replaced only by another, and no other reads as OK."""
-        statuses: Any = type(estimate.status)
-        ok = estimate.status is statuses.OK
-        good = ok and estimate.confidence >= min_confidence
-        if good or not self.measured:
-            status = statuses.LOW_QUALITY if ok and not good else estimate.status
-            self.latest = dataclasses.replace(estimate, status=status)
-        self.heard, self.measured = True, self.measured or good
-
-    @property
-    def progress(self) -> float:
-        return 1.0 if self.measured else min(self.latest.window_s / self.window_s, 1.0)
+    PREEMPTED = 9
 
 
 class Measurement:
-    """Has estimators of its own, so that nothing from before the request can count."""
+    """Succeeds in the first second in which the node's own records give every rate asked for.
+
+    Those may reach back before the request. Until they no longer do, a monitor that starts at the
+    request gives the rates, and each counts only while the record bears it out.
+
+    `published` is the monitor behind the node's records. Without one, the goal's own serves alone.
+    """
 
     def __init__(
         self,
@@ -93,6 +52,7 @@ class Measurement:
         min_confidence: float,
         timeout_s: float,
         breathing: bool = False,
+        published: VitalsMonitor | None = None,
     ) -> None:
         self.face_id = face_id  # 0 until a face is chosen; it never changes after that
         self.outcome: Outcome | None = None
@@ -102,11 +62,13 @@ class Measurement:
         self._timeout_s = timeout_s or (
             DEFAULT_BREATHING_TIMEOUT_S if breathing else DEFAULT_TIMEOUT_S
         )
-        self._monitors = PulseMonitor(config), BreathingMonitor(config.min_confidence)
-        blanks = Estimate(0, 0, Status.WARMING_UP), Breathing(0, 0, BreathingStatus.WARMING_UP)
-        self._pulse = _Sign(PULSE.name, self._monitors[0], blanks[0], config.window_s)
-        self._breathing = _Sign(BREATHING.name, self._monitors[1], blanks[1], WINDOW_S)
-        self._signs: list[_Sign[Any]] = [self._pulse, *[self._breathing] * breathing]
+        self.config, self._published = config, published
+        self._own: VitalsMonitor | None = None
+        self.early = True  # whether it may have a monitor of its own beside the published one
+        self._measures = MEASURES if breathing else (PULSE,)
+        self._latest: dict[Measure, Any] = {}
+        self._since_ns = 0  # the first frame's stamp
+        self._seen = False  # whether the chosen face, or any before the choice, has been in view
         self._last_frame: TraceFrame | None = None
         self._candidates: dict[int, tuple[int, float]] = {}  # by id: last stamp, and width in px
         self._choosing_since_ns = 0
@@ -119,34 +81,47 @@ class Measurement:
 
     @property
     def estimate(self) -> Estimate:
-        """The chosen face's heart rate. It is OK only if it was good enough."""
-        return self._estimate_of(self._pulse)
+        """The chosen face's heart rate. It is OK only if it is good enough."""
+        return self._estimate_of(PULSE)
 
     @property
     def breathing(self) -> Breathing:
         """The same for its breathing rate."""
-        return self._estimate_of(self._breathing)
+        return self._estimate_of(BREATHING)
 
     @property
     def progress(self) -> float:
-        """The share of a full window that has been seen, for the sign that is furthest behind."""
-        return min(sign.progress for sign in self._signs)
+        """The share of a full window seen so far, for the measure that is furthest behind."""
+        pairs = ((measure, self._estimate_of(measure)) for measure in self._measures)
+        return min(
+            1.0 if is_ok(e.status) else min(e.window_s / measure.window_s(self.config), 1.0)
+            for measure, e in pairs
+        )
 
-    def configure(self, config: PulseConfig) -> None:
-        """Take a new min_confidence."""
-        self._monitors[0].config, self._monitors[1].min_confidence = config, config.min_confidence
-
-    def push(self, frame: TraceFrame) -> None:
+    def push(self, frame: TraceFrame, published: Sequence[Vitals] = ()) -> None:
+        """Take a frame, and the node's records that it completed."""
+        if self._last_frame is None and (self.early or not self._published):
+            self._own = monitor_of(self._measures, self.config, in_step_with=self._published)
+        if self._last_frame is None or frame.stamp_ns < self._since_ns:
+            self._since_ns = frame.stamp_ns
         self._last_frame = frame
         if not self.face_id:
             self._choose(frame)
         faces = tuple(face for face in frame.faces if self.face_id in (0, face.face_id))
-        for sign in self._signs:
-            self._judge(sign, sign.monitor.push(dataclasses.replace(frame, faces=faces)))
+        own = []
+        if self._own:
+            self._own.config = self.config
+            own = self._own.push(replace(frame, faces=faces))
+        if self._seen:
+            self._judge(published, own, in_view=bool(faces))
+        self._seen |= bool(faces)
+        longest_s = max(measure.window_s(self.config) for measure in self._measures)
+        if self._published and frame.stamp_ns - self._since_ns > (longest_s + 1) * NS_PER_S:
+            self._own, self.early = None, False
 
-    def camera_stopped(self) -> None:
-        for sign in self._signs:
-            self._judge(sign, sign.monitor.lose_all())
+    def camera_stopped(self, published: Sequence[Vitals] = ()) -> None:
+        if self._seen:
+            self._judge(published, self._own.lose_all() if self._own else [], in_view=False)
 
     def wait(self, seconds: float, paused: bool = False) -> None:
         """Count time towards the time-out."""
@@ -156,13 +131,14 @@ class Measurement:
         if self._last_frame is None:
             cause = "face_roi_node is paused" if paused else "check the camera and face_roi_node"
             self.end(Outcome.NO_FRAMES, f"No frame arrived; {cause}")
-        elif self._pulse.heard or self._pulse.monitor.face_count:
+        elif self._seen and (self.face_id or self._candidates):
+            statuses = {measure: self._estimate_of(measure).status for measure in self._measures}
             missing = "; ".join(
-                f"the {sign.name} is unknown: {sign.latest.status.name}"
-                for sign in self._signs
-                if not sign.measured
+                f"the {measure.name} is unknown: {status.name}"
+                for measure, status in statuses.items()
+                if not is_ok(status)
             )
-            if self._breathing in self._signs and not self._breathing.heard:
+            if BREATHING in statuses and not is_measured(statuses[BREATHING]):
                 missing += ", as nothing arrived on chest_trace"
             self.end(Outcome.TIMED_OUT, f"After {self._timeout_s:g} s {missing}")
         else:
@@ -199,17 +175,45 @@ class Measurement:
         else:
             self.end(Outcome.SEVERAL_FACES, f"Several faces; give one of the ids {sorted(widths)}")
 
-    def _estimate_of(self, sign: _Sign[E]) -> E:
-        if sign.heard:
-            return sign.latest
+    def _estimate_of(self, measure: Measure) -> Any:
         stamp_ns = self._last_frame.stamp_ns if self._last_frame else 0
-        return dataclasses.replace(sign.latest, stamp_ns=stamp_ns, face_id=self.face_id)
+        blank = measure.estimates(stamp_ns, self.face_id, measure.statuses.WARMING_UP)
+        return self._latest.get(measure, blank)
 
-    def _judge(self, sign: _Sign[E], estimates: list[E]) -> None:
-        for estimate in estimates:
-            if self.outcome in (None, Outcome.FACE_LOST) and estimate.face_id == self.face_id != 0:
-                sign.take(estimate, self._min_confidence)
-                if is_lost(estimate.status):
-                    self.end(Outcome.FACE_LOST, f"Lost face {self.face_id}")
-                elif all(sign.measured for sign in self._signs):
-                    self.end(Outcome.MEASURED, f"Measured face {self.face_id}{self._choice}")
+    def _judge(self, published: Sequence[Vitals], own: Sequence[Vitals], in_view: bool) -> None:
+        early = {record.stamp_ns: record for record in own if record.face_id == self.face_id}
+        for record in published if self._published else own:
+            if self.outcome is not None or record.face_id != self.face_id or not self.face_id:
+                continue
+            for measure in self._measures:
+                # Leaving the picture does not withdraw a rate, so a failed goal still returns it.
+                if in_view or not is_ok(self._estimate_of(measure).status):
+                    self._latest[measure] = self._vetted(
+                        measure, record, early.get(record.stamp_ns)
+                    )
+            if record.lost:
+                self.end(Outcome.FACE_LOST, f"Lost face {self.face_id}")
+            elif all(
+                is_ok(e.status) and e.stamp_ns == record.stamp_ns for e in self._latest.values()
+            ):
+                self.end(Outcome.MEASURED, f"Measured face {self.face_id}{self._choice}")
+
+    def _vetted(self, measure: Measure, record: Vitals, own: Vitals | None) -> Any:
+        """The estimate that the goal may give for this record."""
+        statuses, estimate = measure.statuses, getattr(record, measure.key)
+        since_s = (record.stamp_ns - self._since_ns) / NS_PER_S
+        if estimate.window_s > since_s + SLACK_S:
+            whole = estimate
+            blank = measure.estimates(record.stamp_ns, self.face_id, statuses.WARMING_UP)
+            estimate = (
+                getattr(own, measure.key)
+                if own
+                else replace(blank, window_s=since_s, box=record.box)
+            )
+            apart = abs(measure.raw_rate(whole) - measure.raw_rate(estimate))
+            if is_ok(estimate.status) and not is_ok(whole.status):
+                estimate = replace(estimate, status=whole.status)
+            elif is_ok(estimate.status) and apart >= measure.tolerance:
+                estimate = replace(estimate, status=statuses.LOW_QUALITY)
+        unsure = is_ok(estimate.status) and estimate.confidence < self._min_confidence
+        return replace(estimate, status=statuses.LOW_QUALITY) if unsure else estimate

@@ -6,19 +6,27 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.executors import Executor
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
 from prism_ros.action import MeasureHeartRate, MeasureVitalSigns
-from prism_ros.nodes.action.measurement import Backlog, Measurement, Outcome
+from prism_ros.nodes.action.measurement import Measurement, Outcome
 from prism_ros.nodes.output.messages import breathing_message, heart_rate_message
-from prism_ros.pulse.config import PulseConfig
+from prism_ros.timeline.backlog import Backlog
 from prism_ros.trace import NS_PER_S, TraceFrame
+from prism_ros.vitals.monitor import VitalsMonitor
+from prism_ros.vitals.record import Vitals
 
-MAX_GOALS = 8  # each costs as much as one more face
+# A server cannot tell that a client has died. So a goal is never rejected: beyond this many, it
+# ends the oldest.
+MAX_GOALS = 64
+MOST_EARLY = 8  # goals with a monitor of their own, each of which costs as much as one more face
+REQUESTS = QoSProfile(depth=256)  # rclpy's own 10 lose the rest of a burst without a reply
+RESULT_KEPT_S = 900  # outlasts a radio link's outage
 CLOCK_JUMP_S = 10.0  # a longer step between ticks is a seek, or simulated time starting
 DELIVERY_SPINS = 50
 
@@ -34,8 +42,13 @@ class _Goal:
 
 
 class MeasureServer:
-    def __init__(self, node: Node, config: PulseConfig, most_queued: int, breathing: bool) -> None:
-        self._node, self._config, self._most_queued = node, config, most_queued
+    """`monitor` makes the node's records, and `checked` says that their pulse can be OK."""
+
+    def __init__(
+        self, node: Node, monitor: VitalsMonitor, checked: bool, most_queued: int, breathing: bool
+    ) -> None:
+        self._node, self._monitor, self._most_queued = node, monitor, most_queued
+        self._published = monitor if checked else None
         self._goals: list[_Goal] = []
         self._frame_id = ""
         self._delay_ns: int | None = None  # the latest frame's arrival less its stamp
@@ -46,21 +59,19 @@ class MeasureServer:
             callbacks = self._callbacks(MeasureVitalSigns)
             ActionServer(node, MeasureVitalSigns, "measure_vital_signs", **callbacks)
 
-    def configure(self, config: PulseConfig) -> None:
-        self._config = config
-        for goal in self._goals:
-            goal.measurement.configure(config)
-
-    def push(self, frame: TraceFrame, frame_id: str, arrival_ns: int) -> None:
+    def push(
+        self, frame: TraceFrame, records: list[Vitals], frame_id: str, arrival_ns: int
+    ) -> None:
         self._frame_id, self._delay_ns = frame_id, arrival_ns - frame.stamp_ns
         for goal in self._running():
             if not goal.backlog.holds(frame.stamp_ns, self._delay_ns):
-                goal.measurement.push(frame)
+                goal.measurement.config = self._monitor.config
+                goal.measurement.push(frame, records)
         self._settle()
 
-    def camera_stopped(self) -> None:
+    def camera_stopped(self, records: list[Vitals]) -> None:
         for goal in self._running():
-            goal.measurement.camera_stopped()
+            goal.measurement.camera_stopped(records)
         self._settle()
 
     def tick(self, now_ns: int, paused: bool) -> None:
@@ -84,15 +95,18 @@ class MeasureServer:
 
     def deliver_results(self, executor: Executor) -> None:
         """Spin until the ended goals' results are sent; for use just before shutting down."""
-        for _ in range(DELIVERY_SPINS if self._goals else 0):
+        for _ in range(DELIVERY_SPINS + 4 * len(self._goals) if self._goals else 0):
             executor.spin_once(timeout_sec=0.01)
 
     def _callbacks(self, action: Any) -> dict[str, Any]:
         return {
             "execute_callback": self._result,
-            "goal_callback": self._on_request,
             "handle_accepted_callback": partial(self._on_accepted, action),
             "cancel_callback": self._on_cancel,
+            "goal_service_qos_profile": REQUESTS,
+            "result_service_qos_profile": REQUESTS,
+            "cancel_service_qos_profile": REQUESTS,
+            "result_timeout": RESULT_KEPT_S,
         }
 
     def _rates(self, goal: _Goal) -> dict[str, Any]:
@@ -114,17 +128,23 @@ class MeasureServer:
     def _goal_of(self, handle: ServerGoalHandle) -> _Goal | None:
         return next((goal for goal in self._goals if goal.handle is handle), None)
 
-    def _on_request(self, _: Any) -> GoalResponse:
-        if len(self._running()) < MAX_GOALS:
-            return GoalResponse.ACCEPT
-        self._node.get_logger().warning(f"Rejected a goal: {MAX_GOALS} are running already")
-        return GoalResponse.REJECT
-
     def _on_accepted(self, action: Any, handle: ServerGoalHandle) -> None:
         wish, both = handle.request, action is MeasureVitalSigns
         measurement = Measurement(
-            self._config, wish.face_id, wish.min_confidence, wish.timeout_s, both
+            self._monitor.config,
+            wish.face_id,
+            wish.min_confidence,
+            wish.timeout_s,
+            both,
+            self._published,
         )
+        running = [goal.measurement for goal in self._running()]
+        measurement.early = sum(other.early for other in running) < MOST_EARLY
+        most = MAX_GOALS if self._published else MOST_EARLY
+        if len(running) >= most and measurement.outcome is None:
+            running[0].end(
+                Outcome.PREEMPTED, f"It was the oldest of {most} goals, and another came"
+            )
         now_ns = self._node.get_clock().now().nanoseconds
         backlog = Backlog(now_ns, self._delay_ns, self._most_queued)
         self._goals.append(_Goal(action, handle, measurement, backlog, now_ns))

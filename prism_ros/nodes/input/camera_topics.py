@@ -10,7 +10,7 @@ from functools import cache
 from rclpy.node import Node
 
 from prism_ros.images.topics import CAMERA_TYPES, IMAGE, camera_info_beside
-from prism_ros.nodes.input.inbox import Source
+from prism_ros.nodes.input.subscription import Source
 
 
 def image_sources(topic: str, transport: str) -> list[Source]:

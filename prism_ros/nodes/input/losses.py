@@ -5,18 +5,7 @@ from __future__ import annotations
 from collections import deque
 from statistics import median_low
 
-from prism_ros.trace import NS_PER_S
-
-STAMP_FAULTS = ("duplicate stamps", "backward stamps", "stamp gaps")
-_GAP_NS = NS_PER_S  # a longer step is a pause or a jump, more likely than a run of lost frames
-
-
-def stamp_fault(step_ns: int) -> str | None:
-    """Which of `STAMP_FAULTS` a step between two stamps is, if any."""
-    duplicate, backward, gap = STAMP_FAULTS
-    if step_ns <= 0:
-        return backward if step_ns else duplicate
-    return gap if step_ns > _GAP_NS else None
+from prism_ros.timeline.steps import stamp_fault
 
 
 class DropCounter:

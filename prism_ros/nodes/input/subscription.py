@@ -1,16 +1,83 @@
-"""A subscription that follows its publishers' topic, type and QoS."""
+"""Subscriptions to serialized messages, and one that follows its publishers' topic and QoS."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
+from rclpy.callback_groups import CallbackGroup, ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
+from rclpy.subscription import Subscription
 
-from prism_ros.nodes.input.inbox import Callback, Inbox, Source
+from prism_ros.nodes.input.intake import Info
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+Callback = Callable[[bytes, Info], None]
+
+
+class Source(NamedTuple):
+    """A topic that an input may be on."""
+
+    topic: str
+    message_type: type
+
+    @property
+    def type_name(self) -> str:
+        package = self.message_type.__module__.partition(".")[0]
+        return f"{package}/msg/{self.message_type.__name__}"
+
+
+def subscribe(
+    node: Node,
+    source: Source,
+    qos: QoSProfile,
+    callback: Callback,
+    group: CallbackGroup | None = None,
+) -> Any:
+    """Give `callback` each message still serialized, so that no malformed one ends the node."""
+    with_info = hasattr(Subscription, "CallbackType")  # from Iron on
+    deliver: Any = callback if with_info else lambda serialized: callback(serialized, {})
+    return node.create_subscription(
+        source.message_type,
+        source.topic,
+        deliver,
+        qos,
+        callback_group=group or ReentrantCallbackGroup(),
+        # rclpy would warn of a mismatch that `MatchedSubscription` is about to mend.
+        event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+        raw=True,
+    )
+
+
+def deserialized(serialized: bytes, kind: type) -> Any:
+    """The message, or None if it is malformed."""
+    try:
+        return deserialize_message(serialized, kind)
+    except Exception:  # the kind depends on the middleware
+        return None
+
+
+def parsed(kind: type, callback: Callable[[Any], None]) -> Callback:
+    """A callback for whole messages, which a malformed one does not reach."""
+
+    def parse(serialized: bytes, _: Info) -> None:
+        if (message := deserialized(serialized, kind)) is not None:
+            callback(message)
+
+    return parse
+
+
+def nodes_among(endpoints: Sequence[Any]) -> set[tuple[str, str]]:
+    """The nodes that some publishers or subscriptions belong to."""
+    return {(endpoint.node_namespace, endpoint.node_name) for endpoint in endpoints}
 
 
 class MatchedSubscription:
@@ -29,36 +96,38 @@ class MatchedSubscription:
         reliability: str,
         depth: int,
         latched: bool = False,
+        group: CallbackGroup | None = None,
     ) -> None:
-        self.sources, self.depth = sources, depth
-        self.source, self.reliable = sources[0], reliability != "best_effort"
+        self.sources, self.source = sources, sources[0]
         self.publishers: list[Any] = []
         self.incompatible = False  # reliability is forced, and a publisher does not offer it
-        self.inbox: Inbox | None = None
+        self.subscription: Any = None
+        self.depth, self.reliable = depth, reliability != "best_effort"  # after any qos_overrides
         self._node, self._reliability, self._latched = node, reliability, latched
-        self._callback, self._durable = callback, False
+        self._callback, self._group = callback, group
+        self._wanted = self.source, self.reliable, False
 
     def open(self) -> None:
         """Subscribing before there is a publisher catches its very first frames."""
         self.close()
+        self.source, reliable, durable = self._wanted
         qos = QoSProfile(depth=self.depth)
-        if not self.reliable:
+        if not reliable:
             qos.reliability = ReliabilityPolicy.BEST_EFFORT
-        if self._durable:
+        if durable:
             qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
-        self.inbox = Inbox(self._node, self.source, qos, self._callback)
+        self.subscription = subscribe(self._node, self.source, qos, self._callback, self._group)
+        qos = self.subscription.qos_profile
+        self.depth, self.reliable = qos.depth, qos.reliability == ReliabilityPolicy.RELIABLE
 
     def close(self) -> None:
-        if self.inbox:
-            self.inbox.destroy()
-            self.inbox = None
-
-    def drain(self) -> bool:
-        return self.inbox is not None and self.inbox.drain()
+        if self.subscription:
+            self._node.destroy_subscription(self.subscription)
+            self.subscription = None
 
     def match(self) -> bool:
         """If open, subscribe anew if the publishers call for that, and return whether they did."""
-        if self.inbox is None:
+        if self.subscription is None:
             return False
         for source in self.sources:
             found = self._node.get_publishers_info_by_topic(source.topic)
@@ -68,14 +137,13 @@ class MatchedSubscription:
         offers = [publisher.qos_profile for publisher in self.publishers]
         offered = all(qos.reliability == ReliabilityPolicy.RELIABLE for qos in offers)
         kept = all(qos.durability == DurabilityPolicy.TRANSIENT_LOCAL for qos in offers)
-        reliable = offered if self._reliability == "auto" else self.reliable
-        self.incompatible = reliable and not offered
+        reliable = offered if self._reliability == "auto" else self._reliability == "reliable"
         wanted = source, reliable, self._latched and kept
-        if not offers or wanted == (self.source, self.reliable, self._durable):
-            return False
-        self.source, self.reliable, self._durable = wanted
-        self.open()
-        return True
+        if changed := bool(offers) and wanted != self._wanted:
+            self._wanted = wanted
+            self.open()
+        self.incompatible = self.reliable and not offered
+        return changed
 
     def __str__(self) -> str:
         reliability = "reliable" if self.reliable else "best effort"

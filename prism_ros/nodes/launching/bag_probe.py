@@ -41,6 +41,7 @@ def describe(path: Path, wanted: str | None) -> dict[str, object]:
         "stamps_agree": stamps_agree,
         "camera_infos": sorted(name for name, kind in counts if kind == CAMERA_INFO),
         "chest_topic": bag.chest_topic[0] if bag.chest_topic else "",
+        "position_topic": bag.position_topic[0] if bag.position_topic else "",
     }
 
 

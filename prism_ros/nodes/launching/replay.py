@@ -29,6 +29,7 @@ class Playable:
     stamps_agree: bool  # with those times
     camera_infos: list[str]
     chest_topic: str = ""  # beside a topic of traces
+    position_topic: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,11 @@ def plan(given: Arguments, bag: Playable, folder: str) -> Replay:
         node.parameters |= {"reliability": "reliable", "queue_size": QUEUE_SIZES[node.name]}
 
     words = ["play", bag.path, "--start-paused", "--disable-keyboard-controls"]
+    names = {bag.topic: "rgb_trace", bag.chest_topic: "chest_trace"}
     inputs = {
-        bag.topic: "rgb_trace",
-        **({bag.chest_topic: "chest_trace"} if bag.chest_topic else {}),
+        topic: name
+        for topic, name in {**names, bag.position_topic: "face_position"}.items()
+        if topic
     }
     words += ["--topics", *inputs, *filter(None, [camera_info])]
     if traces:

@@ -22,7 +22,6 @@ from rosbag2_interfaces.srv import Pause, Resume
 from rosgraph_msgs.msg import Clock
 
 from prism_ros.msg import RGBTrace
-from prism_ros.nodes.config import ROSBAG_RECORDER
 from prism_ros.nodes.parameters.configured_node import ConfiguredNode
 
 MOST_AHEAD = 8  # frames that are due, and not yet answered by a trace
@@ -57,8 +56,8 @@ class Pacer(ConfiguredNode):
     def _on_timer(self) -> None:
         reports = [self._reports.get(name, {}) for name in self._nodes]
         if not self._started:
-            heard = self.get_subscriptions_info_by_topic(self.resolve_topic_name("heart_rate"))
-            recorded = any(item.node_name.startswith(ROSBAG_RECORDER) for item in heard)
+            # Of all that is launched, only the recorder reads this topic.
+            recorded = self.count_subscribers(self.resolve_topic_name("prism_params")) > 0
             matched = all(report.get("publishers", "0") != "0" for report in reports)
             self._started = matched and (recorded or not self._recording)
             self._next_request_s = time.monotonic() + SETTLE_S

@@ -9,12 +9,12 @@ import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import CompressedImage, Image
 
-from prism_ros.face.overlay import draw
-from prism_ros.face.pipeline import FacePipeline
+from prism_ros.display.overlay import draw
 from prism_ros.images.frame import Frame
 from prism_ros.nodes.output.messages import header, image_message
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.output.throttled import Throttled
+from prism_ros.people.pipeline import FacePipeline
 
 RAW_HZ = 10.0  # enough for the eye, and it leaves time for every frame
 JPEG_HZ, JPEG_QUALITY = 5.0, 60  # for a radio link

@@ -5,17 +5,20 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from prism_ros.nodes.input.losses import STAMP_FAULTS
-from prism_ros.nodes.input.subscription import MatchedSubscription
+from prism_ros.nodes.input.subscription import MatchedSubscription, nodes_among
+from prism_ros.recordings.trace_message import RGB_TRACE
 from prism_ros.timeline import StreamClock
+from prism_ros.timeline.steps import STAMP_FAULTS
 
 BUSY_SHARE = 0.5  # frames lost by a node that works this much of the time are its own doing
 TOTALS = ("frames", "dropped frames", "bad frames", *STAMP_FAULTS, "timed by arrival")
+MARKERS = "visualization_msgs/msg/MarkerArray"
 LARGE_IMAGES = (
     ". Best effort loses large raw images: start the camera with prism_ros's Fast DDS profile, "
     "config/fastdds_large_images.xml"
@@ -40,20 +43,23 @@ class InputReport:
         self._reported_s = time.monotonic()
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
 
-    def publish(self, face_count: int, overriding: Verdict | None, concern: str) -> None:
-        """`concern` is a warning of the node's own, or empty."""
+    def publish(
+        self, counts: Mapping[str, int], overriding: Verdict | None, concern: str, lesser: str
+    ) -> None:
+        """`concern` and `lesser` are warnings of the node's own, or empty."""
         now_s = time.monotonic()
         period_s, self._reported_s = now_s - self._reported_s, now_s
         recent, self._reported = self.total - self._reported, self.total.copy()
         values: Mapping[str, object] = {
             "input rate (Hz)": f"{recent['frames'] / period_s:.1f}",
             "processing time (ms)": f"{recent['busy_ns'] / 1e6 / max(recent['frames'], 1):.2f}",
-            "faces": face_count,
+            **counts,
             "publishers": len(self._input.publishers),
             **{key: self.total[key] for key in TOTALS},
             **self._clock.diagnostics(),
         }
-        level, summary = overriding or self._verdict(recent, period_s, concern)
+        otherwise = (DiagnosticStatus.WARN, lesser) if lesser else (DiagnosticStatus.OK, "OK")
+        level, summary = overriding or self._verdict(recent, period_s, concern) or otherwise
         status = DiagnosticStatus(
             level=level,
             message=summary,
@@ -70,21 +76,31 @@ class InputReport:
             return f"{topic} is published best effort; set reliability to auto or best_effort"
         if self._input.publishers:
             return f"Nothing arrives on {topic}, although it has a publisher{self._loss_hint()}"
-        own = {publisher.topic_name for publisher in node.publishers}
         others = [
             name
             for name, types in sorted(node.get_topic_names_and_types())
-            if set(similar_types) & set(types) and node.count_publishers(name) and name not in own
+            if set(similar_types) & set(types) and self._is_source(name)
         ]
         return f"Nothing publishes {kind} on {topic}. " + (
             f"Topics that could serve: {', '.join(others)}" if others else "No other topic has any"
         )
 
+    def _is_source(self, topic: str) -> bool:
+        """Not so for the debug_image of a node of ours, whatever it is remapped to."""
+        node, wants_images = self._node, self._input.source.type_name != RGB_TRACE
+        for namespace, name in nodes_among(node.get_publishers_info_by_topic(topic)):
+            with suppress(RuntimeError):  # the node has just gone
+                published = node.get_publisher_names_and_types_by_node(name, namespace)
+                types = {kind for _, kinds in published for kind in kinds}
+                if not (wants_images and {RGB_TRACE, MARKERS} <= types):
+                    return True
+        return False
+
     def _loss_hint(self) -> str:
         fragile = self._input.source.message_type.__name__ == "Image" and not self._input.reliable
         return LARGE_IMAGES if fragile else ""
 
-    def _verdict(self, recent: Counter[str], period_s: float, concern: str) -> Verdict:
+    def _verdict(self, recent: Counter[str], period_s: float, concern: str) -> Verdict | None:
         if recent["bad frames"]:
             some_good = recent["bad frames"] < recent["frames"]
             level = DiagnosticStatus.WARN if some_good else DiagnosticStatus.ERROR
@@ -102,4 +118,4 @@ class InputReport:
         # A publisher that was killed stays in the graph for a while, but sends nothing.
         if len(self._input.publishers) > 1 and recent["out of sequence"] > 1:
             return DiagnosticStatus.WARN, "Several publishers; give each camera its own namespace"
-        return DiagnosticStatus.OK, "OK"
+        return None

@@ -7,14 +7,25 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from sensor_msgs.msg import Image
 from std_msgs.msg import Header
 
-from prism_ros.breathing.result import Breathing
-from prism_ros.msg import BreathingRate, BreathingWave, FaceBox, HeartRate, PRISMParams, PulseWave
-from prism_ros.pulse.result import Estimate, Parameters
+from prism_ros.breathing.result import Breathing, BreathingStatus
+from prism_ros.msg import (
+    BreathingRate,
+    BreathingWave,
+    FaceBox,
+    HeartRate,
+    LastRate,
+    PRISMParams,
+    PulseWave,
+    VitalSigns,
+)
+from prism_ros.pulse.result import Estimate, Parameters, Status
 from prism_ros.recordings.trace_message import LATEST_STAMP_NS
 from prism_ros.trace import NS_PER_S, Box
+from prism_ros.vitals.record import Vitals
 
 _LARGEST_FLOAT32 = 3.4e38
 
@@ -83,6 +94,59 @@ def breathing_message(estimate: Breathing, frame_id: str) -> BreathingRate:
     )
 
 
+def vitals_message(record: Vitals, frame_id: str, found: Any) -> VitalSigns:
+    """`found` is the person's FacePosition, or None."""
+    stamped = header(record.stamp_ns, frame_id)
+    if found:
+        position = PoseWithCovarianceStamped(header=found.header, pose=found.pose)
+    else:
+        position = PoseWithCovarianceStamped(header=stamped)
+        point = position.pose.pose.position
+        point.x = point.y = point.z = np.nan
+    return VitalSigns(
+        header=stamped,
+        face_id=record.face_id,
+        heart_rate=heart_rate_message(record.pulse, frame_id),
+        breathing_rate=breathing_message(record.breathing, frame_id),
+        last_heart_rate=LastRate(**_floats(record.last_pulse)),
+        last_breathing_rate=LastRate(**_floats(record.last_breathing)),
+        box=_box(record.box),
+        position=position,
+    )
+
+
+def record_of(message: VitalSigns, t_s: float) -> Vitals:
+    """What a display needs of a message."""
+    stamp_ns, face_id = stamp_ns_of(message), message.face_id
+    pulse, breathing = message.heart_rate, message.breathing_rate
+    return Vitals(
+        stamp_ns=stamp_ns,
+        t_s=t_s,
+        face_id=face_id,
+        box=Box(*(getattr(message.box, name) for name in Box._fields)),
+        pulse=Estimate(
+            stamp_ns,
+            face_id,
+            status_of(Status, pulse.status, pulse.bpm),
+            pulse.bpm,
+            pulse.confidence,
+        ),
+        breathing=Breathing(
+            stamp_ns,
+            face_id,
+            status_of(BreathingStatus, breathing.status, breathing.breaths_per_min),
+            breathing.breaths_per_min,
+            breathing.confidence,
+        ),
+    )
+
+
+def status_of(statuses: Any, number: int, rate: float) -> Any:
+    """A status of a later release, or an OK with no rate, is taken as an unnamed doubt."""
+    known = number in set(map(int, statuses)) and (number != statuses.OK or np.isfinite(rate))
+    return statuses(number) if known else statuses.LOW_QUALITY
+
+
 def wave_message(estimate: Estimate | Breathing, frame_id: str) -> PulseWave | BreathingWave:
     return (BreathingWave if isinstance(estimate, Breathing) else PulseWave)(
         header=header(estimate.stamp_ns, frame_id),
@@ -93,10 +157,10 @@ def wave_message(estimate: Estimate | Breathing, frame_id: str) -> PulseWave | B
 
 
 def _box(box: Box) -> FaceBox:
-    # A box comes from any publisher, and Humble's messages refuse the largest floats.
-    return FaceBox(
-        **{
-            name: float(value) if abs(value) < _LARGEST_FLOAT32 else np.nan
-            for name, value in zip(Box._fields, box, strict=True)
-        }
-    )
+    return FaceBox(**_floats(box))
+
+
+def _floats(fields: Any) -> dict[str, float]:
+    """Of a named tuple. A box comes from any publisher, and Humble refuses the largest floats."""
+    named = fields._asdict().items()
+    return {name: float(x) if abs(x) < _LARGEST_FLOAT32 else np.nan for name, x in named}

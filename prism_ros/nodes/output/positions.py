@@ -7,23 +7,29 @@ import re
 
 import numpy as np
 from builtin_interfaces.msg import Duration
-from geometry_msgs.msg import Point, Pose, PoseWithCovariance, Vector3
+from geometry_msgs.msg import Point, Pose, Vector3
 from rclpy.node import Node
 from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from prism_ros.display.overlay import NO_READING, NOT_OK, OK, Reading
 from prism_ros.errors import InputError
-from prism_ros.face.camera_model import CameraModel, Position
-from prism_ros.face.overlay import NO_READING, NOT_OK, OK, Reading
 from prism_ros.msg import FacePosition
-from prism_ros.nodes.config import ROSBAG_RECORDER, PositionConfig
+from prism_ros.nodes.config import PositionConfig
 from prism_ros.nodes.input.camera_topics import camera_info_topics
-from prism_ros.nodes.input.inbox import Source, parsed
-from prism_ros.nodes.input.subscription import MatchedSubscription
+from prism_ros.nodes.input.intake import Info
+from prism_ros.nodes.input.subscription import (
+    MatchedSubscription,
+    Source,
+    deserialized,
+    nodes_among,
+)
 from prism_ros.nodes.output.messages import header
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.output.throttled import Throttled
+from prism_ros.people.camera_model import CameraModel, Position
+from prism_ros.recordings.trace_message import serialize_position
 from prism_ros.trace import IDS_PER_RUN, TraceFrame
 
 POSITION_HZ, MARKER_HZ = 10.0, 5.0
@@ -31,6 +37,8 @@ POSITION_QUEUE_SIZE = 100
 MARKER_LIFETIME_S = 1
 HEAD_M, TEXT_M = 0.2, 0.08  # the markers' heights
 PATIENCE_TICKS = 20  # for discovery, before a missing CameraInfo is a problem
+MATCH_TICKS = 4
+STAMP_END = 12  # bytes into a serialized message
 ANY_ANGLE_RAD2 = math.pi**2 / 3  # the variance of a uniformly distributed angle
 
 
@@ -49,12 +57,24 @@ class Positions:
         named = re.search(r"[/_](rect|rectified|undistorted)($|[/_])", image_topic) is not None
         self._rectified = {"auto": named, "raw": False, "rectified": True}[config.image_geometry]
         sources = [Source(topic, CameraInfo) for topic in camera_info_topics(node, image_topic)]
-        keep = parsed(CameraInfo, self._on_info)
-        self._input = MatchedSubscription(node, sources, keep, "auto", depth=1, latched=True)
+        self._input = MatchedSubscription(node, sources, self._on_info, "auto", 1, latched=True)
         self._info: CameraInfo | None = None
+        self._calibration = b""  # all of the CameraInfo but its stamp
+        self._models: dict[tuple[int, int], CameraModel] = {}  # of it, for the images' size
+        self._unsent: list[bytes] = []
         self._image_frames: dict[str, str] = {}  # those first seen with a CameraInfo's frame
         self._ticks = 0
-        self.problem = ""  # why positions are wanted but not given
+        self._cause = ""  # why positions are wanted but not given
+
+    @property
+    def problem(self) -> str:
+        """prism_node passes on whatever positions there are, and misses nothing without them."""
+        if not self._cause:
+            return ""
+        node = self._node
+        relays = node.get_publishers_info_by_topic(node.resolve_topic_name("vital_signs"))
+        readers = nodes_among(node.get_subscriptions_info_by_topic(self._topic))
+        return self._cause if self.marking or readers - nodes_among(relays) else ""
 
     @property
     def marking(self) -> bool:
@@ -70,47 +90,62 @@ class Positions:
         # Some drivers keep their camera running for a subscriber to its CameraInfo alone.
         if paused or not self.watched:
             self._input.close()
-            self._ticks, self.problem = 0, ""
+            self._ticks, self._cause = 0, ""
             return
-        if not self._input.inbox:
+        if not self._input.subscription:
             self._input.open()
-        self._input.match()
-        if self._input.inbox:  # it comes with each frame, and hardly ever changes
-            self._input.inbox.hold()
+        if self._ticks % MATCH_TICKS == 0 or self._info is None:
+            self._input.match()
         self._ticks += 1
 
-    def show(self, trace: TraceFrame, size: tuple[int, int], frame_id: str) -> None:
+    def send(self) -> None:
+        for serialized in self._unsent:
+            self._positions.publish(serialized)
+        self._unsent.clear()
+
+    def add(self, trace: TraceFrame, size: tuple[int, int], frame_id: str) -> None:
+        """Positions wait for `send`."""
         positions, markers = self._positions.due(trace.stamp_ns), self._markers.due(trace.stamp_ns)
         if not (positions or markers) or not (model := self._model(size, frame_id)):
             return
         assert self._info is not None
-        stamped = header(trace.stamp_ns, frame_id or self._info.header.frame_id)
+        frame_id = frame_id or self._info.header.frame_id
         found = {face.face_id: at for face in trace.faces if (at := model.locate(face.box))}
-        for face_id, position in found.items() if positions else ():
-            self._positions.publish(_position_message(stamped, face_id, position))
+        for face_id, (point_m, covariance_m2) in found.items() if positions else ():
+            covariance = ANY_ANGLE_RAD2 * np.eye(6)
+            covariance[:3, :3] = covariance_m2
+            self._unsent.append(
+                serialize_position(trace.stamp_ns, frame_id, face_id, point_m, covariance)
+            )
         if markers and found:
+            stamped = header(trace.stamp_ns, frame_id)
             readings, shown = self._readings.at(trace.stamp_ns), []
             for face_id, position in found.items():
                 shown += _markers(stamped, face_id, position, readings.get(face_id, NO_READING))
             self._markers.publish(MarkerArray(markers=shown))
 
-    def _on_info(self, info: CameraInfo) -> None:
-        self._info = info
+    def _on_info(self, serialized: bytes, _: Info) -> None:
+        """It comes with each frame and hardly ever changes, so only a new one is parsed."""
+        calibration = serialized[STAMP_END:]
+        if calibration != self._calibration and (info := deserialized(serialized, CameraInfo)):
+            self._info, self._calibration, self._models = info, calibration, {}
 
     def _model(self, size: tuple[int, int], frame_id: str) -> CameraModel | None:
-        self._input.drain()
-        topic, model, problem = self._input.source.topic, None, ""
+        topic, model, cause = self._input.source.topic, None, ""
         if self._info is not None:
             try:
                 self._check_frame(self._info.header.frame_id, frame_id)
-                model = CameraModel(self._info, size, self._rectified)
+                model = self._models.get(size) or CameraModel(self._info, size, self._rectified)
+                self._models = {size: model}
             except InputError as error:
-                problem = f"No positions: by {topic}, {error}"
-        elif self._ticks >= PATIENCE_TICKS and self._asked_for():
-            problem = f"No positions: no CameraInfo arrives on {topic}"
-        if problem and problem != self.problem:
-            self._node.get_logger().warning(problem, throttle_duration_sec=10.0)
-        self.problem = problem
+                cause = f"No positions: by {topic}, {error}"
+        elif self._ticks >= PATIENCE_TICKS:
+            cause = f"No positions: no CameraInfo arrives on {topic}"
+        changed, self._cause = cause != self._cause, cause
+        if changed and self.problem:
+            self._node.get_logger().warning(cause, throttle_duration_sec=10.0)
+        elif changed and cause:
+            self._node.get_logger().info(cause, throttle_duration_sec=10.0)
         return model
 
     def _check_frame(self, info_frame: str, image_frame: str) -> None:
@@ -120,22 +155,10 @@ class Positions:
         if image_frame not in (first, info_frame):
             raise InputError(f"the calibration is for the camera {first}, not {image_frame}")
 
-    def _asked_for(self) -> bool:
-        """A recorder takes whatever there is, and misses nothing if there are no positions."""
-        names = (item.node_name for item in self._node.get_subscriptions_info_by_topic(self._topic))
-        return self.marking or any(not name.startswith(ROSBAG_RECORDER) for name in names)
-
 
 def _pose(point_m: np.ndarray) -> Pose:
     x, y, z = point_m.tolist()
     return Pose(position=Point(x=x, y=y, z=z))
-
-
-def _position_message(stamped: Header, face_id: int, position: Position) -> FacePosition:
-    covariance = ANY_ANGLE_RAD2 * np.eye(6)
-    covariance[:3, :3] = position.covariance_m2
-    pose = PoseWithCovariance(pose=_pose(position.point_m), covariance=covariance.ravel())
-    return FacePosition(header=stamped, face_id=face_id, pose=pose)
 
 
 def _markers(stamped: Header, face_id: int, position: Position, reading: Reading) -> list[Marker]:

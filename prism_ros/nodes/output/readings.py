@@ -10,11 +10,10 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from prism_ros.breathing.result import BreathingStatus
-from prism_ros.face.overlay import Label, Reading
+from prism_ros.display.overlay import Label, Reading
 from prism_ros.msg import BreathingRate, HeartRate, PulseWave
-from prism_ros.nodes.input.inbox import Inbox, Source, parsed
-from prism_ros.nodes.output.messages import stamp_ns_of
-from prism_ros.offline.words import brief, is_ok
+from prism_ros.nodes.input.subscription import Source, parsed, subscribe
+from prism_ros.nodes.output.messages import stamp_ns_of, status_of
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S
 
@@ -48,11 +47,8 @@ class Readings:
         return readings
 
 
-def _label(statuses: type[Status] | type[BreathingStatus], number: int, rate: float) -> Label:
-    """A status of a later release, or an OK with no rate, is shown as an unnamed doubt."""
-    known = number in set(map(int, statuses)) and (number != statuses.OK or np.isfinite(rate))
-    status = statuses(number) if known else statuses.LOW_QUALITY
-    return Label(brief(status, rate), is_ok(status))
+def _label(statuses: Any, number: int, rate: float) -> Label:
+    return Label.of(status_of(statuses, number, rate), rate)
 
 
 class _Latest:
@@ -60,17 +56,17 @@ class _Latest:
 
     def __init__(self, node: Node, source: Source) -> None:
         self._node, self._source = node, source
-        self._subscription: Inbox | None = None
+        self._subscription: Any = None
         self._messages: dict[int, Any] = {}
 
     def follow(self, wanted: bool, tracked: Collection[int]) -> None:
         if wanted and not self._subscription:
             qos = QoSProfile(depth=QUEUE_SIZE)
-            self._subscription = Inbox(
+            self._subscription = subscribe(
                 self._node, self._source, qos, parsed(self._source.message_type, self._keep)
             )
         elif self._subscription and not wanted:
-            self._subscription.destroy()
+            self._node.destroy_subscription(self._subscription)
             self._subscription = None
         self._messages = {key: item for key, item in self._messages.items() if key in tracked}
 

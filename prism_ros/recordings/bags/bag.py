@@ -11,14 +11,26 @@ from pathlib import Path
 import numpy as np
 
 from prism_ros.errors import InputError
-from prism_ros.images.frame import Frame
-from prism_ros.images.limits import NoColourError
+from prism_ros.images.frame import Frame, GreyFrame
+from prism_ros.images.limits import DepthError
 from prism_ros.images.messages import CameraReader
 from prism_ros.recordings.bags.folder import list_folder
 from prism_ros.recordings.bags.storage import BagFile, Topic, open_bag_file
-from prism_ros.recordings.bags.topics import chests_beside, choose_topic, listed, unread_cameras
+from prism_ros.recordings.bags.topics import (
+    Content,
+    choose_topic,
+    listed,
+    topic_beside,
+    unread_cameras,
+)
 from prism_ros.recordings.chest_queue import LATEST_NS, ChestQueue
-from prism_ros.recordings.trace_message import RGB_TRACE, read_chests, read_trace
+from prism_ros.recordings.trace_message import (
+    CHEST_TRACE,
+    FACE_POSITION,
+    RGB_TRACE,
+    read_chests,
+    read_trace,
+)
 from prism_ros.timeline import time_recording
 from prism_ros.trace import TraceFrame
 
@@ -38,8 +50,9 @@ class Bag:
         counts = counts or sum((file.message_counts() for file in self._open_each()), Counter())
         if self._damaged and not counts:
             raise InputError("is damaged or cut off before its first message; nothing can be read")
-        self.topic = choose_topic(counts, topic, self._lacks_colour)
-        self.chest_topic = chests_beside(self.topic, counts)
+        self.topic = choose_topic(counts, topic, self._content_of)
+        self.chest_topic = topic_beside(self.topic, CHEST_TRACE, counts)
+        self.position_topic = topic_beside(self.topic, FACE_POSITION, counts)
         self._count = counts[self.topic]
         self._unread = "" if topic else unread_cameras(counts, beside=self.topic)
 
@@ -111,24 +124,28 @@ class Bag:
         if self._unread:
             self.warnings.append(f"{name} was read; the bag also {self._unread}")
 
-    def _lacks_colour(self, topic: Topic) -> bool:
-        """Whether the topic's first image is depth, infrared or grey."""
+    def _content_of(self, topic: Topic) -> Content:
+        """Going by the topic's first image."""
         if topic[1] == RGB_TRACE:
-            return False
+            return Content.COLOUR
         camera = CameraReader(topic[1])
+        # Some drivers label depth as mono16.
+        grey = Content.DEPTH if "depth" in topic[0].lower() else Content.GREY
         with closing(self._messages(topic)) as messages:
             for _, data, ros1 in islice(messages, _MOST_PROBED):
                 try:
                     for item in camera.read(data, ros1):
-                        return _is_grey(item.frame)
-                except NoColourError:
-                    return True
+                        return grey if _is_grey(item.frame) else Content.COLOUR
+                except DepthError:
+                    return Content.DEPTH
                 except InputError:
                     continue
-        return False
+        return Content.COLOUR
 
 
 def _is_grey(frame: Frame) -> bool:
-    """Grey sent as colour. A blank picture, as from a camera that is starting, proves nothing."""
+    """Also if sent as colour. A blank picture, from a camera that is starting, proves nothing."""
+    if isinstance(frame, GreyFrame):
+        return True
     pixels = frame.picture(step=max(frame.width // 160, 1))
     return bool(np.ptp(pixels, axis=2).max() <= 2 and np.ptp(pixels) > 32)

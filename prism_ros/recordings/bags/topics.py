@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
+from enum import IntEnum
 
 from prism_ros.errors import InputError
 from prism_ros.images.topics import CAMERA_TYPES
 from prism_ros.recordings.bags.storage import Topic
-from prism_ros.recordings.trace_message import CHEST_TRACE, RGB_TRACE
+from prism_ros.recordings.trace_message import RGB_TRACE
 
 READABLE_TYPES = (*CAMERA_TYPES, RGB_TRACE)
 
@@ -19,46 +20,54 @@ _CAMERA_NAME = re.compile(r"/(image(_raw|_color|_rect\w*)?|video|h26[45]|compres
 _ABOUT_A_CAMERA = re.compile(r"info|marker|annotation|meta|status|config", re.IGNORECASE)
 
 
+class Content(IntEnum):
+    """What a topic shows, the most useful first."""
+
+    COLOUR = 0
+    GREY = 1
+    DEPTH = 2
+
+
 def choose_topic(
-    counts: Counter[Topic], wanted: str | None, lacks_colour: Callable[[Topic], bool]
+    counts: Counter[Topic], wanted: str | None, content_of: Callable[[Topic], Content]
 ) -> Topic:
-    """The topic named `wanted`, or else the only one that can give a rate; or an InputError."""
+    """The topic named `wanted`, or else the only one of the most useful kind; or an InputError."""
     named = [t for t in sorted(counts) if wanted is None or t[0].strip("/") == wanted.strip("/")]
     usable = [topic for topic in sorted(counts) if topic[1] in READABLE_TYPES]
     matching = [topic for topic in named if topic in usable]
     if len(matching) == 1:
         return matching[0]
-    coloured = [topic for topic in matching if not lacks_colour(topic)]
-    if len(coloured) == 1:
-        return coloured[0]
+    contents = {topic: content_of(topic) for topic in matching}
+    best = [t for t in matching if contents[t] == min(contents.values()) < Content.DEPTH]
+    if len(best) == 1:
+        return best[0]
 
     unread = unread_cameras(counts)
     if not usable:
         others = listed(sorted(name for name, _ in counts)) or "no messages"
         raise InputError(unread or f"has no image or rgb_trace topic; it holds {others}")
-    if coloured:
+    if best:
         problem = "has several topics"
     elif matching:
-        problem = "has only grey, infrared or depth images, and PRISM needs colour"
+        problem = "has only depth images"
     else:
         kind = f", whose type is {named[0][1]}" if named else ""
         problem = f"has no images or traces that can be read on {wanted}{kind}"
     if unread and wanted is None:
         problem += f"; it {unread}"
     choices = ", ".join(
-        f"{name} ({counts[name, kind]} {kind.rpartition('/')[2]})"
-        for name, kind in coloured or usable
+        f"{name} ({counts[name, kind]} {kind.rpartition('/')[2]})" for name, kind in best or usable
     )
     raise InputError(f"{problem}; choose one with --topic: {choices}")
 
 
-def chests_beside(topic: Topic, topics: Collection[Topic]) -> Topic | None:
-    """The chest_trace that goes with an rgb_trace: that of its namespace, or the only one."""
-    chests = [other for other in topics if other[1] == CHEST_TRACE and topic[1] == RGB_TRACE]
+def topic_beside(topic: Topic, kind: str, topics: Collection[Topic]) -> Topic | None:
+    """The topic of a type that goes with an rgb_trace: that of its namespace, or the only one."""
+    found = [other for other in topics if other[1] == kind and topic[1] == RGB_TRACE]
     if sum(other[1] == RGB_TRACE for other in topics) > 1:
         folder = topic[0].rpartition("/")[0]
-        chests = [other for other in chests if other[0].rpartition("/")[0] == folder]
-    return chests[0] if len(chests) == 1 else None
+        found = [other for other in found if other[0].rpartition("/")[0] == folder]
+    return found[0] if len(found) == 1 else None
 
 
 def unread_cameras(topics: Iterable[Topic], beside: Topic = ("", "")) -> str:

@@ -1,0 +1,131 @@
+"""The debug image: each face's box, the outline of its sampled skin, and a panel of its rates.
+
+No skin is tinted, since a medic reads its colour.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from prism_ros.images.frame import Frame
+from prism_ros.people.pipeline import FacePipeline
+from prism_ros.people.regions import HEIGHT_PER_WIDTH, Skin
+from prism_ros.people.warping import CHIP, Pose, affine
+from prism_ros.trace import IDS_PER_RUN
+from prism_ros.vitals.measures import AnyStatus, is_ok, raw_rate
+from prism_ros.vitals.record import Vitals
+from prism_ros.vitals.words import brief
+
+LONGEST_SIDE_PX = 1280  # larger images are thinned: a viewer gains nothing from them
+FULL_SIZE_PX = 640  # the lettering shrinks in a narrower image
+LEAST_SCALE = 0.7  # at which it can still be read
+OK, NOT_OK, HIDDEN = (70, 230, 120), (255, 190, 50), (170, 170, 170)
+WHITE, PANEL = (255, 255, 255), (24, 28, 32)
+_FONT = cv2.FONT_HERSHEY_SIMPLEX
+_FACE = 9  # how much worse it is to cover a face than another panel
+
+
+class Label(NamedTuple):
+    """A rate, or why it is unknown."""
+
+    text: str
+    ok: bool
+
+    @classmethod
+    def of(cls, status: AnyStatus, rate: float) -> Label:
+        return cls(brief(status, rate), is_ok(status))
+
+
+class Reading(NamedTuple):
+    """What the estimators last said of a face."""
+
+    labels: Sequence[Label]  # the pulse's first
+    wave: np.ndarray  # the pulse's, shape (n,); may be empty
+
+
+NO_READING = Reading([Label("waiting", False)], np.empty(0))
+# The last rate must not be pinned on whatever covers the face.
+_COVERED = Reading([Label("face hidden", False)], np.empty(0))
+
+
+def reading_of(record: Vitals) -> Reading:
+    return Reading([Label.of(e.status, raw_rate(e)) for e in record.estimates], record.pulse.wave)
+
+
+def draw(frame: Frame, pipeline: FacePipeline, readings: Mapping[int, Reading]) -> np.ndarray:
+    """Return the frame that `pipeline` last processed, annotated, as uint8 (h, w, 3) RGB."""
+    step = math.ceil(max(frame.width, frame.height) / LONGEST_SIDE_PX)
+    image = frame.picture(step).copy()
+    outlines = [_box(person.extent) / step for person in pipeline.people]
+    taken = np.zeros(image.shape[:2], np.uint8)  # by faces, and then by panels too
+    shown = []
+    for (person_id, skin, _, trunk), outline in zip(pipeline.people, outlines, strict=True):
+        reading = readings.get(person_id, NO_READING) if trunk else _COVERED
+        shown.append((person_id, reading, outline))
+        if skin and not skin.hidden:
+            _outline_skin(image, skin, pipeline.samplers[person_id].colours.region, step)
+        colour = HIDDEN if reading is _COVERED else OK if reading.labels[0].ok else NOT_OK
+        corners = np.rint(outline).astype(np.int32)
+        cv2.polylines(image, [corners], True, colour, 2, cv2.LINE_AA)
+        cv2.fillConvexPoly(taken, corners, (_FACE,))
+    scale = min(max(image.shape[1] / FULL_SIZE_PX, LEAST_SCALE), 1.0)
+    for person_id, reading, outline in shown:
+        _place(image, taken, _panel(person_id, reading, scale), outline)
+    return image
+
+
+def _box(head: Pose) -> np.ndarray:
+    """Its corners (4, 2)."""
+    corners = np.array([-1, 1, 1, -1]) + 1j * HEIGHT_PER_WIDTH * np.array([-1, -1, 1, 1])
+    points = head.center + head.axis * corners / 2
+    return np.column_stack([points.real, points.imag])
+
+
+def _outline_skin(image: np.ndarray, skin: Skin, weights: np.ndarray, step: int) -> None:
+    sampled = (cv2.blur(weights, (3, 3)) > weights.max() / 3).astype(np.uint8)
+    stride = skin.pose.axis / CHIP.px_per_width / step
+    place = affine(stride, skin.pose.center / step - stride * CHIP.middle)
+    for contour in cv2.findContours(sampled, cv2.RETR_LIST, cv2.CHAIN_APPROX_TC89_L1)[0]:
+        points = np.rint(cv2.transform(contour.astype(np.float32), place)).astype(np.int32)
+        cv2.polylines(image, [points], True, WHITE, 1)
+
+
+def _panel(face_id: int, reading: Reading, scale: float) -> np.ndarray:
+    rows = [(f"face {face_id % IDS_PER_RUN}", 0.45, WHITE)]
+    for text, ok in reading.labels:
+        rows += [
+            (part, 0.7 if ok else 0.45, OK if ok else NOT_OK)
+            for part in text.replace(": ", ":\n  ").split("\n")
+        ]
+    wave = np.asarray(reading.wave, float)
+    waving = reading.labels[0].ok and len(wave) > 1 and np.isfinite(wave).all() and np.ptp(wave) > 0
+    width = 10 + max(cv2.getTextSize(text, _FONT, size * scale, 1)[0][0] for text, size, _ in rows)
+    baselines = np.cumsum([round(36 * size * scale) for _, size, _ in rows]).tolist()
+    height = baselines[-1] + round((6 + 26 * waving) * scale)
+    panel = np.full((height, width, 3), PANEL, np.uint8)
+    for (text, size, colour), y in zip(rows, baselines, strict=True):
+        cv2.putText(panel, text, (5, y), _FONT, size * scale, colour, 1, cv2.LINE_AA)
+    if waving:
+        x = np.linspace(5, width - 5, len(wave))
+        y = height - 3 - 20 * scale * (wave - wave.min()) / np.ptp(wave)
+        sixteenths = np.rint(16 * np.column_stack([x, y])).astype(np.int32)
+        cv2.polylines(panel, [sixteenths], False, OK, 1, cv2.LINE_AA, shift=4)
+    return panel
+
+
+def _place(image: np.ndarray, taken: np.ndarray, panel: np.ndarray, outline: np.ndarray) -> None:
+    """Put a panel beside its face where it covers least. What would lie on a face is left off."""
+    panel = panel[: image.shape[0], : image.shape[1]]
+    size, gap = np.array(panel.shape[1::-1]), 5
+    (left, top), (right, bottom) = outline.min(axis=0) - gap - size, outline.max(axis=0) + gap
+    x, y = outline[:, 0].mean() - size[0] / 2, outline[:, 1].min()
+    corners = np.clip([(right, y), (left, y), (x, bottom), (x, top)], 0, image.shape[1::-1] - size)
+    parts = [np.s_[y0 : y0 + size[1], x0 : x0 + size[0]] for x0, y0 in corners.astype(int).tolist()]
+    part = min(parts, key=lambda part: taken[part].sum())
+    free = taken[part] < _FACE
+    image[part][free], taken[part][free] = panel[free], 1

@@ -1,1 +1,0 @@
-"""Following: from sightings to faces that keep their ids from frame to frame."""

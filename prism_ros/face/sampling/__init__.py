@@ -1,1 +1,0 @@
-"""Sampling: from followed faces to numbers. No pixel goes further."""

@@ -1,0 +1,76 @@
+"""prism_node's other inputs: chest_trace and face_position, which join the frames by stamp."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from rclpy.node import Node
+
+from prism_ros.errors import InputError
+from prism_ros.images.fields import Fields
+from prism_ros.msg import ChestTrace, FacePosition
+from prism_ros.nodes.config import TraceInputConfig
+from prism_ros.nodes.input.intake import Info
+from prism_ros.nodes.input.subscription import MatchedSubscription, Source, deserialized
+from prism_ros.recordings.chest_queue import ChestQueue
+from prism_ros.recordings.trace_message import MAX_FACES, read_chests
+from prism_ros.trace import NS_PER_S, TraceFrame
+
+POSITION_LIFE_NS = 3 * NS_PER_S  # long enough to be in the record that reports a person lost
+LONGEST_POSITION_BYTES = 2048  # five times the usual
+
+
+class SideTopics:
+    def __init__(self, node: Node, config: TraceInputConfig, breathing: bool) -> None:
+        self._node, self._matching = node, config.reliability == "auto"
+        self._chests, self._malformed = ChestQueue(), 0
+        self._positions: dict[int, tuple[int, bytes]] = {}  # each person's latest, with its stamp
+        topics = [
+            (Source(node.resolve_topic_name("face_position"), FacePosition), self._on_position)
+        ]
+        if breathing:
+            topics.append(
+                (Source(node.resolve_topic_name("chest_trace"), ChestTrace), self._on_chests)
+            )
+        self._inputs = [
+            MatchedSubscription(node, [source], callback, config.reliability, config.queue_size)
+            for source, callback in topics
+        ]
+        for topic in self._inputs:
+            topic.open()
+
+    @property
+    def dropped_chests(self) -> int:
+        return self._chests.dropped + self._malformed
+
+    def follow_publishers(self) -> None:
+        for topic in self._inputs if self._matching else ():
+            topic.match()
+
+    def joined(self, trace: TraceFrame) -> TraceFrame:
+        return self._chests.joined(trace)
+
+    def position(self, face_id: int, stamp_ns: int) -> Any:
+        """A FacePosition of about that time, or None."""
+        known_ns, serialized = self._positions.get(face_id, (0, b""))
+        recent = serialized and abs(stamp_ns - known_ns) <= POSITION_LIFE_NS
+        return deserialized(serialized, FacePosition) if recent else None
+
+    def _on_chests(self, serialized: bytes, _: Info) -> None:
+        try:
+            self._chests.add(*read_chests(serialized))
+        except InputError as error:
+            self._malformed += 1
+            self._node.get_logger().error(
+                f"Dropped a ChestTrace: {error}", throttle_duration_sec=10.0
+            )
+
+    def _on_position(self, serialized: bytes, _: Info) -> None:
+        with suppress(InputError):
+            fields = Fields(serialized)
+            (stamp_ns, _frame_id), face_id = fields.header(), fields.number("Q")
+            self._positions.pop(face_id, None)  # so that the one longest unheard of comes first
+            self._positions[face_id] = stamp_ns, serialized[:LONGEST_POSITION_BYTES]
+        if len(self._positions) > MAX_FACES:
+            del self._positions[next(iter(self._positions))]

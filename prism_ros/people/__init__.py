@@ -1,0 +1,1 @@
+"""Frames in, traces out: finding people, following them and sampling their regions."""

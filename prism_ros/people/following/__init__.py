@@ -1,0 +1,1 @@
+"""Following: from detections to people who keep their ids from frame to frame."""

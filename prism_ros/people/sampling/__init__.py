@@ -1,0 +1,1 @@
+"""Sampling: from a person's regions to numbers. No pixel goes further."""

@@ -1,0 +1,1 @@
+"""Traces in, and out one record of every measure for each person and second."""
