@@ -49,6 +49,7 @@ class StreamNode(ConfiguredNode, Generic[T]):
         self._intake = Intake()
         super().__init__(name, NODE_CONFIGS[name])
         self.paused = False
+        self.side_group = self._intake.side_group  # of the topics that wait for a frame or a tick
         self.batching = False  # whether messages now wait for the next tick
         self.hurried = False  # whether no message should wait for a tick
         # Ticks, not seconds: a node that was itself held up has not found its input silent.
@@ -111,11 +112,10 @@ class StreamNode(ConfiguredNode, Generic[T]):
 
     def spin_once(self, executor: Executor) -> None:
         """Wait for frames or a tick, take all that has come, and work on it."""
-        frames = self._intake.frames
-        if self.batching and not frames:
+        if not self.batching:
+            self._intake.wait(executor, lambda: self._tick_due)
+        elif not self._intake.frames:
             time.sleep(max(self._timer.time_until_next_call() or 0, 0) / NS_PER_S)
-        while not (self.batching or frames or self._tick_due):
-            executor.spin_once()
         self._take_and_work(executor)
         if self._tick_due:
             self._tick_due = False
@@ -224,7 +224,7 @@ class StreamNode(ConfiguredNode, Generic[T]):
         if simulated and not self._clock_ticks:
             qos = QoSProfile(depth=TICKS, reliability=ReliabilityPolicy.BEST_EFFORT)
             source = Source("/clock", ClockTick)
-            self._clock_ticks = subscribe(self, source, qos, self._on_clock_tick)
+            self._clock_ticks = subscribe(self, source, qos, self._on_clock_tick, self.side_group)
         self._on_simulated_time = simulated
 
     def _on_clock_tick(self, serialized: bytes, info: Info) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -34,10 +34,17 @@ class Intake:
 
     def __init__(self) -> None:
         self.frames: deque[tuple[bytes, Info]] = deque()
-        self.frame_group, self.service_group = Gate(), Gate()
+        self.frame_group, self.side_group, self.service_group = Gate(), Gate(), Gate()
 
     def keep(self, serialized: bytes, info: Info) -> None:
         self.frames.append((serialized, info))
+
+    def wait(self, executor: Executor, ended: Callable[[], bool]) -> None:
+        """Serve requests until a frame comes. The side topics do not wake the node."""
+        self.side_group.open = False
+        while not (self.frames or ended()):
+            executor.spin_once()
+        self.side_group.open = True
 
     def take(self, executor: Executor, most_frames: int) -> None:
         """Run every callback that is ready. Further frames wait in the middleware's queue."""

@@ -5,14 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-from rclpy.node import Node
-
 from prism_ros.errors import InputError
 from prism_ros.images.fields import Fields
 from prism_ros.msg import ChestTrace, FacePosition
 from prism_ros.nodes.config import TraceInputConfig
 from prism_ros.nodes.input.intake import Info
 from prism_ros.nodes.input.subscription import MatchedSubscription, Source, deserialized
+from prism_ros.nodes.stream_node import StreamNode
 from prism_ros.recordings.chest_queue import ChestQueue
 from prism_ros.recordings.trace_message import MAX_FACES, read_chests
 from prism_ros.trace import NS_PER_S, TraceFrame
@@ -22,7 +21,7 @@ LONGEST_POSITION_BYTES = 2048  # five times the usual
 
 
 class SideTopics:
-    def __init__(self, node: Node, config: TraceInputConfig, breathing: bool) -> None:
+    def __init__(self, node: StreamNode, config: TraceInputConfig, breathing: bool) -> None:
         self._node, self._matching = node, config.reliability == "auto"
         self._chests, self._malformed = ChestQueue(), 0
         self._positions: dict[int, tuple[int, bytes]] = {}  # each person's latest, with its stamp
@@ -34,7 +33,14 @@ class SideTopics:
                 (Source(node.resolve_topic_name("chest_trace"), ChestTrace), self._on_chests)
             )
         self._inputs = [
-            MatchedSubscription(node, [source], callback, config.reliability, config.queue_size)
+            MatchedSubscription(
+                node,
+                [source],
+                callback,
+                config.reliability,
+                config.queue_size,
+                group=node.side_group,
+            )
             for source, callback in topics
         ]
         for topic in self._inputs:

@@ -8,7 +8,6 @@ import re
 import numpy as np
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point, Pose, Vector3
-from rclpy.node import Node
 from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
@@ -28,6 +27,7 @@ from prism_ros.nodes.input.subscription import (
 from prism_ros.nodes.output.messages import header
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.output.throttled import Throttled
+from prism_ros.nodes.stream_node import StreamNode
 from prism_ros.people.camera_model import CameraModel, Position
 from prism_ros.recordings.trace_message import serialize_position
 from prism_ros.trace import IDS_PER_RUN, TraceFrame
@@ -46,7 +46,7 @@ class Positions:
     """Without a subscriber it does not even listen to the camera's CameraInfo."""
 
     def __init__(
-        self, node: Node, image_topic: str, config: PositionConfig, readings: Readings
+        self, node: StreamNode, image_topic: str, config: PositionConfig, readings: Readings
     ) -> None:
         self._node, self._readings = node, readings
         positions = node.create_publisher(FacePosition, "face_position", POSITION_QUEUE_SIZE)
@@ -57,7 +57,9 @@ class Positions:
         named = re.search(r"[/_](rect|rectified|undistorted)($|[/_])", image_topic) is not None
         self._rectified = {"auto": named, "raw": False, "rectified": True}[config.image_geometry]
         sources = [Source(topic, CameraInfo) for topic in camera_info_topics(node, image_topic)]
-        self._input = MatchedSubscription(node, sources, self._on_info, "auto", 1, latched=True)
+        self._input = MatchedSubscription(
+            node, sources, self._on_info, "auto", 1, latched=True, group=node.side_group
+        )
         self._info: CameraInfo | None = None
         self._calibration = b""  # all of the CameraInfo but its stamp
         self._models: dict[tuple[int, int], CameraModel] = {}  # of it, for the images' size
