@@ -89,13 +89,13 @@ class FaceRoiNode(StreamNode[StampedFrame]):
 
     def tick(self) -> None:
         self._send_traces()
+        self._positions.follow_subscribers(self.paused)
         super().tick()
         waiting = self._reader.waiting and self.silent_ticks < SILENT_TICKS
         self._ticks_without_key_frame = self._ticks_without_key_frame + 1 if waiting else 0
         if self._ticks_without_key_frame == HINT_TICKS:
             self.get_logger().warning(f"{self.input.source.topic}: {AWAITING_KEY_FRAME}")
         self._debug.follow_subscribers()
-        self._positions.follow_subscribers(self.paused)
         self.hurried = self._debug.watched
         tracked = {person.person_id for person in self._pipeline.people}
         self._readings.follow(self._debug.watched, self._positions.marking, tracked)

@@ -66,17 +66,23 @@ class Positions:
         self._unsent: list[bytes] = []
         self._image_frames: dict[str, str] = {}  # those first seen with a CameraInfo's frame
         self._ticks = 0
-        self._cause = ""  # why positions are wanted but not given
+        self._cause = ""  # why positions are not given
+        self.problem = ""  # the same, if somebody misses them
 
-    @property
-    def problem(self) -> str:
-        """prism_node passes on whatever positions there are, and misses nothing without them."""
-        if not self._cause:
-            return ""
+    def _problem(self) -> str:
+        """Why positions are not given, if somebody misses them.
+
+        prism_node only passes them on. And a reader of the traces too, such as a recorder, takes
+        whatever there is, so it does not miss them from a camera that has no calibration at all.
+        """
+        if not self._cause or self.marking:
+            return self._cause
         node = self._node
-        relays = node.get_publishers_info_by_topic(node.resolve_topic_name("vital_signs"))
+        content = node.get_publishers_info_by_topic(node.resolve_topic_name("vital_signs"))
+        if self._info is None:
+            content += node.get_subscriptions_info_by_topic(node.resolve_topic_name("rgb_trace"))
         readers = nodes_among(node.get_subscriptions_info_by_topic(self._topic))
-        return self._cause if self.marking or readers - nodes_among(relays) else ""
+        return self._cause if readers - nodes_among(content) else ""
 
     @property
     def marking(self) -> bool:
@@ -92,12 +98,16 @@ class Positions:
         # Some drivers keep their camera running for a subscriber to its CameraInfo alone.
         if paused or not self.watched:
             self._input.close()
-            self._ticks, self._cause = 0, ""
+            self._ticks, self._cause, self.problem = 0, "", ""
             return
         if not self._input.subscription:
             self._input.open()
         if self._ticks % MATCH_TICKS == 0 or self._info is None:
             self._input.match()
+        if (problem := self._problem()) != self.problem:
+            self.problem = problem
+            if problem:
+                self._node.get_logger().warning(problem, throttle_duration_sec=10.0)
         self._ticks += 1
 
     def send(self) -> None:
@@ -143,11 +153,7 @@ class Positions:
                 cause = f"No positions: by {topic}, {error}"
         elif self._ticks >= PATIENCE_TICKS:
             cause = f"No positions: no CameraInfo arrives on {topic}"
-        changed, self._cause = cause != self._cause, cause
-        if changed and self.problem:
-            self._node.get_logger().warning(cause, throttle_duration_sec=10.0)
-        elif changed and cause:
-            self._node.get_logger().info(cause, throttle_duration_sec=10.0)
+        self._cause = cause
         return model
 
     def _check_frame(self, info_frame: str, image_frame: str) -> None:
