@@ -17,7 +17,7 @@ import numpy as np
 from lending import DATA, Clip, Images
 from trials import LENT, NO_PULSE, REAL, SIMULATED, Trial, draw_pulse, steady
 
-import prism_ros.face
+import prism_ros.people
 from prism_ros.images.decoding import from_rgb
 from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.reference import Reference
@@ -48,7 +48,7 @@ def cached(name: str) -> list[Trial]:
 
 def kept(name: str, source: Callable[[], Iterator[T]], *files: str) -> list[T]:
     """They are made anew when the front end has changed, or one of the `files` that make them."""
-    code = [*sorted(Path(prism_ros.face.__file__).parent.rglob("*.py")), lending.__file__, *files]
+    code = [*sorted(Path(prism_ros.people.__file__).parent.rglob("*.py")), lending.__file__, *files]
     version = hashlib.sha256(b"".join(Path(path).read_bytes() for path in code)).hexdigest()[:12]
     path = CACHE / f"{name}-{version}.pickle"
     if not path.exists():

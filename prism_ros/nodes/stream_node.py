@@ -60,7 +60,7 @@ class StreamNode(ConfiguredNode, Generic[T]):
         self._frames_at_tick, self._tick_due, self._receipt_known = 0, False, True
         self._last_stamp_ns: int | None = None
         self._drops, self._numbered = DropCounter(), False
-        self._arrival, self._tick_arrival = WallArrival(), WallArrival()
+        self._arrival = WallArrival()
         self._simulated = SimulatedArrival()
         self._on_simulated_time, self._clock_ticks = False, None
 
@@ -178,6 +178,9 @@ class StreamNode(ConfiguredNode, Generic[T]):
         while before < total["frames"] < last and time.monotonic() < deadline_s:
             before = total["frames"]
             self._take_and_work(executor)
+        if time.monotonic() >= deadline_s:  # the rest is counted, so that the loss shows
+            self._intake.take(executor, last - total["frames"])
+            total["dropped frames"] += len(self._intake.frames)
         self.flush()
         self.get_logger().info(
             f"Received {total['frames']} frames; {total['bad frames']} were bad, "
@@ -209,7 +212,9 @@ class StreamNode(ConfiguredNode, Generic[T]):
         self.silent_ticks, self._waiting_since = 0, self._ticks
         self.arrival_ns, self._receipt_known = self._arrival.of(info), bool(info)
         if self._on_simulated_time:
-            self.arrival_ns = self._simulated.of(self.arrival_ns) or self.now_ns()
+            self.arrival_ns = (
+                self._simulated.of(self.arrival_ns, self._arrival.delay_ns) or self.now_ns()
+            )
         sequence = info.get("publication_sequence_number") or 0
         total["out of sequence"] += self._drops.is_out_of_sequence(sequence)
         self._numbered = bool(sequence) and len(self.input.publishers) <= 1  # several would mix
@@ -229,7 +234,9 @@ class StreamNode(ConfiguredNode, Generic[T]):
 
     def _on_clock_tick(self, serialized: bytes, info: Info) -> None:
         with suppress(InputError):
-            self._simulated.add_tick(self._tick_arrival.of(info), Fields(serialized).time_ns())
+            self._simulated.add_tick(
+                self._simulated.tick_arrival.of(info), Fields(serialized).time_ns()
+            )
 
     def _release(self, frames: list[tuple[int, T]]) -> None:
         total = self.report.total

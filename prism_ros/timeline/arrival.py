@@ -10,6 +10,7 @@ from typing import Any
 
 TICKS = 4096  # outlasts the longest queue of images, even if the clock ticks each millisecond
 MEMORY_NS = 60 * 10**9
+SAME_CLOCK_NS = 10**9
 LONGEST_WAIT_NS = 10 * 10**9  # a longer delay is a clock that was set, or another sender's
 
 
@@ -22,6 +23,10 @@ class WallArrival:
 
     def __init__(self) -> None:
         self._least: deque[tuple[int, int]] = deque()  # times of receipt and delays, both rising
+
+    @property
+    def delay_ns(self) -> int:
+        return self._least[0][1] if self._least else 0
 
     def of(self, info: Mapping[str, Any]) -> int:
         received_ns = info.get("received_timestamp") or time.time_ns()
@@ -46,6 +51,7 @@ class SimulatedArrival:
     """
 
     def __init__(self) -> None:
+        self.tick_arrival = WallArrival()
         self._ticks: deque[tuple[int, int]] = deque(maxlen=TICKS)
 
     def add_tick(self, received_ns: int, simulated_ns: int) -> None:
@@ -53,7 +59,13 @@ class SimulatedArrival:
             self._ticks.clear()
         self._ticks.append((received_ns, simulated_ns))
 
-    def of(self, received_ns: int) -> int | None:
-        """The first tick that came after `received_ns`, or else the latest, if there is any."""
+    def of(self, received_ns: int, delay_ns: int = 0) -> int | None:
+        """The first tick that came after `received_ns`, or else the latest, if there is any.
+
+        `delay_ns` is the message's least delay. Where the ticks' is alike, both senders keep one
+        clock, and the order of sending is the surer guide.
+        """
+        excess_ns = delay_ns - self.tick_arrival.delay_ns
+        received_ns -= excess_ns if abs(excess_ns) < SAME_CLOCK_NS else 0
         index = bisect_left(self._ticks, (received_ns,))
         return self._ticks[min(index, len(self._ticks) - 1)][1] if self._ticks else None

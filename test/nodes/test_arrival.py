@@ -12,6 +12,15 @@ def test_a_message_keeps_its_arrival_however_long_it_has_waited():
     assert [arrival.of(wall_ns) for wall_ns in (0, 1, 1505, 9999)] == [0, 40, 6040, 11960]
 
 
+def test_frames_that_have_always_come_late_are_set_beside_the_ticks_that_were_sent_with_them():
+    arrival = SimulatedArrival()
+    for wall_ns in range(100, 3000, 10):
+        info = {"source_timestamp": wall_ns, "received_timestamp": wall_ns + 1}
+        arrival.add_tick(arrival.tick_arrival.of(info), 4 * wall_ns)
+    assert arrival.of(1500 + 900, delay_ns=900) == 6000
+    assert arrival.of(1500, delay_ns=-5 * 10**9) == 6000  # its sender has another clock
+
+
 def test_a_wall_clock_that_is_set_back_gives_the_simulated_time_now():
     arrival = SimulatedArrival()
     arrival.add_tick(1000, 50)

@@ -126,7 +126,7 @@ class Measurement:
     def wait(self, seconds: float, paused: bool = False) -> None:
         """Count time towards the time-out."""
         self.elapsed_s += seconds
-        if self.elapsed_s < self._timeout_s:
+        if round(self.elapsed_s, 6) < self._timeout_s:
             return
         if self._last_frame is None:
             cause = "face_roi_node is paused" if paused else "check the camera and face_roi_node"
