@@ -5,10 +5,12 @@ find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(action_msgs REQUIRED)
 find_package(geometry_msgs REQUIRED)
+find_package(sensor_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   action/MeasureHeartRate.action
+  action/MeasureRegion.action
   action/MeasureVitalSigns.action
   msg/BreathingRate.msg
   msg/BreathingWave.msg
@@ -23,8 +25,10 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/PulseWave.msg
   msg/RGBTrace.msg
   msg/RegionMotion.msg
+  msg/SourceId.msg
   msg/VitalSigns.msg
-  DEPENDENCIES action_msgs geometry_msgs std_msgs
+  srv/PointAt.srv
+  DEPENDENCIES action_msgs geometry_msgs sensor_msgs std_msgs
 )
 
 # The modules join the Python package that the generator made, which has its own __init__.py.

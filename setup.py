@@ -18,6 +18,9 @@ setup(
     package_data={"prism_ros.display": ["page.html"]},
     python_requires=">=3.10",
     install_requires=list(filter(None, (line.partition("#")[0].strip() for line in LIBRARIES))),
-    extras_require={"yolo": ["ultralytics-opencv-headless>=8.4"]},
+    extras_require={
+        "bodies": ["ai-edge-litert>=1.2"],
+        "yolo": ["ultralytics-opencv-headless>=8.4"],
+    },
     entry_points={"console_scripts": ["prism = prism_ros.cli.main:main"]},
 )

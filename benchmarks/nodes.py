@@ -117,8 +117,9 @@ def play(graph, publish, frames, seconds, processes):
 
 
 def start_timed(graph, name, options):
+    bodies = {"bodies": options.bodies} if name == "face_roi_node" else {}
     start_s = time.monotonic()
-    process = graph.start(name, breathing=options.breathing)
+    process = graph.start(name, breathing=options.breathing, **bodies)
     graph.wait_for(lambda: LISTENING in process.output)
     return process, time.monotonic() - start_s
 
@@ -167,8 +168,6 @@ def measure(graph, options):
         for heard_s, rate in rates
         if rate.status not in (HeartRate.WARMING_UP, HeartRate.FACE_LOST)
     ]
-    if not delays_ms:
-        raise SystemExit("no face was followed for long enough to be measured")
     print("{}x{} rgb8".format(*options.size), f"at {FPS} fps, {len(sent_s)} frames")
     for name in ("face_roi_node", "prism_node"):
         counts = values(graph.reports(name)[-1])
@@ -188,10 +187,13 @@ def measure(graph, options):
         f"  both nodes       {both_ms:5.2f} ms a frame, {both_ms / idle_ms:.2f}x, "
         f"or {both_ms / tuned_ms:.2f}x the tuned subscriber"
     )
-    print(
-        f"  frame to HeartRate: median {statistics.median(delays_ms):.0f} ms, "
-        f"most {max(delays_ms):.0f} ms, over {len(delays_ms)} estimates"
-    )
+    if delays_ms:
+        print(
+            f"  frame to HeartRate: median {statistics.median(delays_ms):.0f} ms, "
+            f"most {max(delays_ms):.0f} ms, over {len(delays_ms)} estimates"
+        )
+    else:
+        print("  nobody was followed for long enough to be measured")
     trace_bytes, frame_bytes = len(traces[-1]), len(frames[0])
     print(
         f"  rgb_trace: {trace_bytes * FPS / 1e3:.1f} kB/s before DDS headers, against "
@@ -207,6 +209,7 @@ def main():
     parser.add_argument("--plain", action="store_true", help="without the profile for large images")
     parser.add_argument("--bare", action="store_true", help="without recording and positions")
     parser.add_argument("--no-breathing", dest="breathing", action="store_false")
+    parser.add_argument("--no-bodies", dest="bodies", action="store_false")
     options = parser.parse_args()
     if len(options.size) != 2:
         parser.error("the size is a width and a height")

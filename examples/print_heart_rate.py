@@ -28,6 +28,7 @@ ADVICE = {
     HeartRate.COMPRESSED: "compress the video less",
     HeartRate.UNEVEN_STAMPS: "the frames come in bunches",
     HeartRate.IRREGULAR: "uneven beats; check the pulse by hand",
+    HeartRate.NO_SKIN: "show the face, the neck or a hand",
     HeartRate.UNCHECKED: "the method paper checks nothing",
 }
 BREATHING_ADVICE = {

@@ -17,6 +17,8 @@ PARAMETERS = {
     "weights": "Path of the detector's weights",
     "device": "Where yolo runs, such as cpu or cuda:0",
     "breathing": "true or false",
+    "bodies": "Whether bodies are found too: true or false",
+    "body_weights": "A folder with MediaPipe Pose, or YOLO person or pose weights",
     "method": "prism or paper",
     "clock": "Which to believe when stamps and arrival disagree: auto, header or arrival",
 }
@@ -35,6 +37,11 @@ def generate_launch_description() -> LaunchDescription:
                 "camera_info_topic",
                 default_value="",
                 description="The camera's CameraInfo topic; empty for the one beside the images",
+            ),
+            DeclareLaunchArgument(
+                "detections_topic",
+                default_value="",
+                description="A Detection2DArray topic with people's boxes; empty for detections",
             ),
             DeclareLaunchArgument(
                 "namespace", default_value="", description="Of the nodes; one for each camera"

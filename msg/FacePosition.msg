@@ -4,6 +4,7 @@
 std_msgs/Header header  # the image's stamp and optical frame: x right, y down, z forward
 uint64 face_id          # as in HeartRate
 
-# The middle of the face, in m. The covariance is long along the line of sight. The orientation is
+# The middle of the box in HeartRate, in m. The covariance is long along the line of sight, and
+# longer without a face, since a body's size is known less well. The orientation is
 # not measured: it is the identity, with a very large variance.
 geometry_msgs/PoseWithCovariance pose

@@ -3,8 +3,10 @@
 #
 # With roi skin, the patches are 48 cells of the box, 6 across and 8 down, in reading order; a cell
 # that is not skin is NaN. With roi box they are its quarters. Accept any number up to 64.
+#
+# Somebody whose face does not show has a score of 0, and the colours of any other skin that does.
 
-uint64 face_id      # one track of one face, which may be hidden for some seconds; never reused
+uint64 face_id      # one track of one person, who may be hidden for some seconds; never reused
 FaceBox box
 float32 score       # the detector's latest score, 0-1; NaN if unknown
 float32[3] rgb      # 0-255, over all the sampled skin

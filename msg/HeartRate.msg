@@ -17,7 +17,8 @@ uint8 FROZEN=12         # the same few pictures keep coming, with new stamps
 uint8 COMPRESSED=13     # a video codec's key frames beat like a pulse
 uint8 IRREGULAR=14      # a clear pulse whose beats are uneven: check it by hand. It is no diagnosis
 uint8 UNEVEN_STAMPS=15  # frames were stamped on arrival, behind a link that stalls and loses some
-uint8 NOT_MEASURED=16   # no colour of this person arrives; never on the topic heart_rate
+uint8 NO_SKIN=16        # the person is in view, but no face, neck or hand: move to where one shows
+uint8 NOT_MEASURED=17   # the pulse is not measured at all; never on the topic heart_rate
 
 std_msgs/Header header  # the image's frame; the stamp is the window's end, on the images' clock
 uint64 face_id          # one track of one face, not a person's identity; never given to another

@@ -1,5 +1,6 @@
 # How one region of the picture has moved. Lengths are in face widths, on the face's own axes:
-# x runs across the face, and y from the forehead towards the chin.
+# x runs across the face, and y from the forehead towards the chin. Where a body was detected,
+# they are those of an average adult's face, upright above that body's chest.
 
 float32 x           # where the region is, from the face's centre
 float32 y

@@ -2,6 +2,7 @@
 
 std_msgs/Header header  # the image's frame; the stamp is the windows' end, on the images' clock
 uint64 face_id          # one track of one person, not an identity; never given to another
+string source_id        # the id from the robot's own detector, on detections; empty without one
 
 # The same messages as on heart_rate and breathing_rate. Each rate is NaN unless its status is OK.
 HeartRate heart_rate

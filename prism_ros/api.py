@@ -7,6 +7,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,14 +67,16 @@ def estimate(
     face: FaceConfig | None = None,
     pulse: PulseConfig | None = None,
     paper: PaperConfig | None = None,
+    region: Sequence[float] | None = None,
 ) -> Result:
     """Estimate both rates in a video, a bag, images or a trace CSV, as `prism estimate` does.
 
-    Give a `Source` for the path to state a frame rate, or which clock to believe.
+    Give a `Source` for the path to state a frame rate, or which clock to believe. With a
+    `region` (left, top, width and height in pixels), only the person in it is measured.
     Raises an InputError for a recording that cannot be read, or in which nothing can be measured.
     """
     analysis = Analysis(
-        method, face or FaceConfig(), pulse or PulseConfig(), paper or PaperConfig()
+        method, face or FaceConfig(), pulse or PulseConfig(), paper or PaperConfig(), region=region
     )
     source = path if isinstance(path, Source) else Source(path)
     with errors_name(source.path):

@@ -11,6 +11,7 @@ import numpy as np
 
 NS_PER_S = 1_000_000_000
 IDS_PER_RUN = 1_000_000  # a face id's higher digits tell runs of a node apart, and are not shown
+TRUNK_BOX_WIDTHS = 3.0  # the side of a trunk's square box, in face widths
 MAX_PATCHES = 64  # of one face
 # A picture that comes again within this time is a repeat. A longer loop holds enough beats to give
 # its true rate within 5 bpm, and is taken for a playback.
@@ -37,16 +38,27 @@ NO_BOX = Box()
 
 @dataclass(frozen=True, slots=True)
 class FaceSample:
-    """One face in one frame. All but the id and the colour may be unknown, as in a trace CSV."""
+    """One person in one frame. All but the id may be unknown, as in a trace CSV."""
 
     face_id: int
     rgb: Rgb
     box: Box = NO_BOX
-    score: float = nan  # the detector's latest score, 0-1
+    score: float = nan  # the face detector's latest score, 0-1; 0 for a person whose face is unseen
     patches: tuple[Rgb, ...] = ()  # cells of skin, in the same order in every frame
     pixel_count: int = 0  # image pixels behind `rgb`; 0 if unknown
     clipped: float = nan  # share of the skin at the sensor's black or white level, 0-1
     motion: float = nan  # speed of the face across the image, in face widths per second
+
+
+def is_faceless(sample: FaceSample) -> bool:
+    """Its box is then the head's, or else the trunk's. Any colour is of some other skin."""
+    return sample.score == 0
+
+
+def apparent_size(sample: FaceSample) -> float:
+    """The width of the person's face in pixels, whether or not it shows."""
+    trunk = is_faceless(sample) and sample.box.width == sample.box.height
+    return sample.box.width / (TRUNK_BOX_WIDTHS if trunk else 1)
 
 
 Region = tuple[float, float, float, float, float, float, float]

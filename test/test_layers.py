@@ -7,6 +7,7 @@ import pytest
 
 SOURCE = Path(__file__).parents[1] / "prism_ros"
 SHARED = {"errors", "settings", "trace", "version"}
+INTERFACES = {"msg", "srv", "action"}
 ESTIMATORS = {"pulse", "breathing", "published"}
 # From the bottom up. Each may use only what stands above it here.
 MAY_USE = {
@@ -14,7 +15,7 @@ MAY_USE = {
     "images": set(),
     "timeline": set(),
     "signals": set(),
-    "people": {"face", "images", "timeline"},
+    "people": {"face", "images", "signals", "timeline"},
     "pulse": {"signals", "timeline"},
     "simulation": {"pulse"},
     "breathing": {"signals"},
@@ -28,7 +29,7 @@ MAY_USE = {
 }
 MAY_USE["api"] = {*ESTIMATORS, "images", "offline", "people", "recordings", "vitals"}
 MAY_USE["cli"] = set(MAY_USE) - {"api", "signals", "simulation"}
-MAY_USE["nodes"] = {"msg", "action", *MAY_USE} - {"api", "cli", "evaluation", "offline", "signals"}
+MAY_USE["nodes"] = {*INTERFACES, *MAY_USE} - {"api", "cli", "evaluation", "offline", "signals"}
 
 
 def imported(part):
@@ -45,7 +46,7 @@ def imported(part):
 def test_every_package_has_a_layer_and_none_leads_in_a_circle():
     parts = {path.relative_to(SOURCE).parts[0] for path in SOURCE.rglob("*.py")}
     assert {part.removesuffix(".py") for part in parts} - {"__init__"} == {*SHARED, *MAY_USE}
-    below = {"msg", "action"}
+    below = set(INTERFACES)
     for part, used in MAY_USE.items():
         assert used <= below, part
         below.add(part)

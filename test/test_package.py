@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"cv2": "opencv"}
-OPTIONAL = {"ultralytics", "torch", "compression"}  # YOLO's, and a part of Python 3.14
+OPTIONAL = {"ultralytics", "torch", "vision_msgs", "compression"}  # the last is in Python 3.14
 
 
 def test_every_import_is_declared():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from prism_ros.cli import output
 from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
-from prism_ros.cli.face_model import holds_images, with_model
+from prism_ros.cli.models import holds_images, with_model
 from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.workers import Progress, run_each
 from prism_ros.display.thumbnails import Thumbnails
@@ -51,12 +51,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--topic", metavar="NAME", help="Which of a bag's topics, or of a video's tracks, to read")
     add("--fps", type=float, metavar="X", help="The rate that a video or images were shot at")
+    add(
+        "--region",
+        type=_region,
+        metavar="LEFT,TOP,WIDTH,HEIGHT",
+        help="Measure only the person in this part of the picture, in pixels",
+    )
     add("--csv", metavar="PATH", help="Write every estimate to PATH; - is standard output")
     add("--report", metavar="PATH", help="Write a self-contained HTML page with plots")
     add("--thumbnails", action="store_true", help="Put a picture of each face in the report")
     add("--jobs", type=int, metavar="N", help="Inputs to read at once (default: one per core)")
     add_settings(parser, ClockConfig, "timing a bag")
-    add_settings(parser, FaceConfig, "finding faces")
+    add_settings(parser, FaceConfig, "finding people")
     add_settings(parser, PulseConfig, "the method prism")
     add_settings(parser, PaperConfig, "the method paper; the baselines share its window", "paper_")
 
@@ -73,6 +79,7 @@ def run(args: argparse.Namespace) -> int:
         config_from(args, PulseConfig),
         config_from(args, PaperConfig, "paper_"),
         keep_waves=bool(args.report),
+        region=args.region,
     )
     timing = timing_from(args)
     face = with_model(
@@ -145,6 +152,13 @@ class _Job:
         from prism_ros.display.report import section  # matplotlib takes long to import
 
         return result, section(printable(name), result, self.analysis, thumbnails.jpegs)
+
+
+def _region(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(number) for number in text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not four numbers with commas") from None
 
 
 def _check(args: argparse.Namespace) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from prism_ros.cli.console import BAD_INPUT, bar_aside, complain, printable, progress_bar
-from prism_ros.cli.face_model import holds_images, with_model
+from prism_ros.cli.models import holds_images, with_model
 from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.output import check_outputs
 from prism_ros.cli.workers import Progress, run_each

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from prism_ros.cli import output
 from prism_ros.cli.console import complain
-from prism_ros.cli.face_model import with_model
+from prism_ros.cli.models import with_model
 from prism_ros.cli.options import add_settings, config_from
 from prism_ros.display.board import Board
 from prism_ros.display.server import serve

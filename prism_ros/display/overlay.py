@@ -1,4 +1,4 @@
-"""The debug image: each face's box, the outline of its sampled skin, and a panel of its rates.
+"""The debug image: each person's box, their sampled skin and chest, and a panel of their rates.
 
 No skin is tinted, since a medic reads its colour.
 """
@@ -61,29 +61,39 @@ def draw(frame: Frame, pipeline: FacePipeline, readings: Mapping[int, Reading]) 
     """Return the frame that `pipeline` last processed, annotated, as uint8 (h, w, 3) RGB."""
     step = math.ceil(max(frame.width, frame.height) / LONGEST_SIDE_PX)
     image = frame.picture(step).copy()
-    outlines = [_box(person.extent) / step for person in pipeline.people]
-    taken = np.zeros(image.shape[:2], np.uint8)  # by faces, and then by panels too
+    taken = np.zeros(image.shape[:2], np.uint8)  # by heads, and then by panels too
     shown = []
-    for (person_id, skin, _, trunk), outline in zip(pipeline.people, outlines, strict=True):
-        reading = readings.get(person_id, NO_READING) if trunk else _COVERED
-        shown.append((person_id, reading, outline))
-        if skin and not skin.hidden:
-            _outline_skin(image, skin, pipeline.samplers[person_id].colours.region, step)
+    for person in pipeline.people:
+        skin, trunk = person.skin, person.trunk
+        reading = readings.get(person.person_id, NO_READING) if trunk else _COVERED
         colour = HIDDEN if reading is _COVERED else OK if reading.labels[0].ok else NOT_OK
-        corners = np.rint(outline).astype(np.int32)
-        cv2.polylines(image, [corners], True, colour, 2, cv2.LINE_AA)
-        cv2.fillConvexPoly(taken, corners, (_FACE,))
+        if skin and not skin.hidden:
+            _outline_skin(image, skin, pipeline.samplers[person.person_id].colours.region, step)
+        body = trunk or person.extent
+        outline = _corners(body.pose, body.chest_size) / step
+        if trunk and pipeline.config.breathing:
+            breathes = reading.labels[-1].ok and len(reading.labels) > 1
+            _polygon(image, outline, OK if breathes else NOT_OK, 1)
+        if person.head:
+            outline = _corners(person.head, complex(1, HEIGHT_PER_WIDTH)) / step
+            _polygon(image, outline, colour, 2)
+            cv2.fillConvexPoly(taken, np.rint(outline).astype(np.int32), (_FACE,))
+        shown.append((person.person_id, reading, outline))
     scale = min(max(image.shape[1] / FULL_SIZE_PX, LEAST_SCALE), 1.0)
     for person_id, reading, outline in shown:
         _place(image, taken, _panel(person_id, reading, scale), outline)
     return image
 
 
-def _box(head: Pose) -> np.ndarray:
-    """Its corners (4, 2)."""
-    corners = np.array([-1, 1, 1, -1]) + 1j * HEIGHT_PER_WIDTH * np.array([-1, -1, 1, 1])
-    points = head.center + head.axis * corners / 2
+def _corners(pose: Pose, size: complex) -> np.ndarray:
+    """(4, 2), of a rectangle that is `size` across + i along in the pose's widths."""
+    corners = size.real * np.array([-1, 1, 1, -1]) + 1j * size.imag * np.array([-1, -1, 1, 1])
+    points = pose.center + pose.axis * corners / 2
     return np.column_stack([points.real, points.imag])
+
+
+def _polygon(image: np.ndarray, corners: np.ndarray, colour: Sequence[int], width: int) -> None:
+    cv2.polylines(image, [np.rint(corners).astype(np.int32)], True, colour, width, cv2.LINE_AA)
 
 
 def _outline_skin(image: np.ndarray, skin: Skin, weights: np.ndarray, step: int) -> None:

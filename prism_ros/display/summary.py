@@ -72,7 +72,7 @@ def details(points: Sequence[Point]) -> list[str]:
     else:
         # Every face warms up and may leave, so those are the cause only when there is no other.
         causes = [s for s, _ in statuses.most_common() if s.name not in ("WARMING_UP", "FACE_LOST")]
-        lines = [advice(causes[0]) if causes else "the face was not in view for long enough"]
+        lines = [advice(causes[0]) if causes else "the person was not in view for long enough"]
     if Status.IRREGULAR in statuses and not any(advice(Status.IRREGULAR) in line for line in lines):
         lines.append(f"at times {advice(Status.IRREGULAR)}")
     return lines

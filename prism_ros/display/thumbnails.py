@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from prism_ros.trace import Box, TraceFrame
+from prism_ros.trace import Box, TraceFrame, is_faceless
 
 if TYPE_CHECKING:
     from prism_ros.images.frame import Frame
@@ -24,7 +24,8 @@ class Thumbnails:
 
     def add(self, frame: TraceFrame, image: Frame) -> None:
         for face in frame.faces:
-            if face.face_id not in self.jpegs and np.isfinite([*face.box, *face.rgb]).all():
+            seen = is_faceless(face) or np.isfinite(face.rgb).all()
+            if face.face_id not in self.jpegs and seen and np.isfinite(face.box).all():
                 self.jpegs[face.face_id] = _jpeg(image, face.box)
 
 

@@ -44,6 +44,15 @@ class ImageInputConfig(Config):
 
 
 @dataclass(frozen=True, kw_only=True)
+class DetectionsConfig(Config):
+    """How face_roi_node reads the boxes of the robot's own detector."""
+
+    person_classes: str = setting(
+        "person,0", "The class ids on detections that mean a person, with commas between."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class PositionConfig(Config):
     """How face_roi_node reads the camera's calibration."""
 
@@ -102,7 +111,7 @@ class CameraConfig(Config):
 
 
 NODE_CONFIGS: dict[str, tuple[type[Config], ...]] = {
-    "face_roi_node": (ImageInputConfig, ClockConfig, FaceConfig, PositionConfig),
+    "face_roi_node": (ImageInputConfig, ClockConfig, FaceConfig, DetectionsConfig, PositionConfig),
     "prism_node": (TraceInputConfig, ClockConfig, MethodConfig, PulseConfig),
 }
 

@@ -12,15 +12,15 @@ from prism_ros.images.frame import StampedFrame
 from prism_ros.images.messages import AWAITING_KEY_FRAME, CameraReader
 from prism_ros.images.topics import CAMERA_TYPES
 from prism_ros.msg import ChestTrace, RGBTrace
-from prism_ros.nodes.config import TRACE_HISTORY, ImageInputConfig, PositionConfig
+from prism_ros.nodes.config import TRACE_HISTORY, DetectionsConfig, ImageInputConfig, PositionConfig
 from prism_ros.nodes.input.camera_topics import image_sources, missing_package
+from prism_ros.nodes.input.detections import Detections
 from prism_ros.nodes.input.subscription import LATCHED
 from prism_ros.nodes.output.debug_view import DebugView
 from prism_ros.nodes.output.positions import Positions
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.stream_node import HINT_TICKS, SILENT_TICKS, StreamNode
 from prism_ros.people.config import FaceConfig
-from prism_ros.people.finding.detectors import make_detector
 from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.trace_message import serialize_chests, serialize_trace
 from prism_ros.trace import IDS_PER_RUN
@@ -34,8 +34,7 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         # Random, because a robot's clock may start from the same time at every boot.
         first_id = (1 + secrets.randbelow(RUNS - 1)) * IDS_PER_RUN + 1
         faces = self.config(FaceConfig)
-        detector = make_detector(faces, self.get_logger().warning)
-        self._pipeline = FacePipeline(faces, first_id, detector)
+        self._pipeline = FacePipeline(faces, first_id, warn=self.get_logger().warning)
         self._face_count = self._trace_count = 0
         self._unsent: list[bytes] = []
         self._traces = self.create_publisher(RGBTrace, "rgb_trace", TRACE_HISTORY)
@@ -48,6 +47,7 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         self._readings = Readings(self)
         self._debug = DebugView(self, self._pipeline, self._readings)
         self._positions = Positions(self, topic, self.config(PositionConfig), self._readings)
+        self._detections = Detections(self, self._pipeline, self.config(DetectionsConfig))
         self.create_service(Trigger, "reset_tracking", self._on_reset)
         self.create_service(SetBool, "pause", self._on_pause)
         config = self.config(ImageInputConfig)
@@ -68,24 +68,31 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         self._time_frames(self._reader.read(serialized))
 
     def handle_frame(self, stamp_ns: int, item: StampedFrame) -> None:
-        _, frame_id, frame = item
+        header_ns, frame_id, frame = item
         trace = self._pipeline.process(frame, stamp_ns)
         vetted = self.stream_clock.vetted(trace)
         self._unsent.append(serialize_trace(vetted, frame_id))
         if vetted.chests:
             self._unsent_chests.append(serialize_chests(vetted, frame_id))
         self._face_count = len(trace.faces)
-        self._positions.add(trace, (frame.width, frame.height), frame_id)
+        self._positions.add(trace, self._pipeline.people, (frame.width, frame.height), frame_id)
+        self._detections.after_frame(header_ns, stamp_ns, frame_id)
         if not self.batching:
             self._send_traces()
         self._debug.show(frame, stamp_ns, frame_id)
 
     def reset(self) -> None:
         self._pipeline.reset()
+        self._detections.reset()
         self._face_count = 0
 
     def concerns(self) -> tuple[str, str]:
-        return AWAITING_KEY_FRAME if self._reader.waiting else "", self._positions.problem
+        problem = self._positions.problem or self._detections.problem
+        return AWAITING_KEY_FRAME if self._reader.waiting else "", problem
+
+    def follow_publishers(self) -> None:
+        super().follow_publishers()
+        self._detections.follow_publishers()
 
     def tick(self) -> None:
         self._send_traces()

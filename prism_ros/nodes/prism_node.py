@@ -129,7 +129,9 @@ class PrismNode(StreamNode[tuple[TraceFrame, str]]):
                 self.get_logger().warning(self._concern, throttle_duration_sec=60.0)
         for record in records:
             position = self._side.position(record.face_id, record.stamp_ns)
-            self._output.publish(record, self._frame_id, position)
+            self._output.publish(
+                record, self._frame_id, position, self._side.source_id(record.face_id)
+            )
         return records
 
     def _on_reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

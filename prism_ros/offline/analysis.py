@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import isfinite, nan
 from typing import TYPE_CHECKING, Any
@@ -29,6 +29,8 @@ from prism_ros.vitals.words import fault_of_source
 
 if TYPE_CHECKING:
     from prism_ros.images.frame import Frame
+    from prism_ros.people.pipeline import FacePipeline
+    from prism_ros.people.pointing import PointedPipeline
 
 METHODS = ("prism", *WINDOW_METHODS)
 
@@ -48,10 +50,15 @@ class Analysis:
     pulse: PulseConfig = field(default_factory=PulseConfig)
     paper: PaperConfig = field(default_factory=PaperConfig)
     keep_waves: bool = True  # they are most of a result's size
+    region: Sequence[float] | None = None  # left, top, width and height around the one to measure
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
+        if self.region is not None:
+            from prism_ros.people.finding.rectangles import checked_region
+
+            checked_region(self.region)
 
     def run(
         self,
@@ -109,14 +116,21 @@ class Analysis:
             traces: list[tuple[TraceFrame, Frame | None]] = []
             for stamp_ns, content in batch:
                 if isinstance(content, TraceFrame):
+                    if self.region is not None and content.faces:
+                        raise InputError("holds traces and no images, so no region can be named")
                     traces.append((replace(content, stamp_ns=stamp_ns), None))
                     continue
-                if pipeline is None:  # a CSV needs neither OpenCV nor a detector
-                    from prism_ros.people.pipeline import FacePipeline
-
-                    pipeline = FacePipeline(self.face)
+                pipeline = pipeline or self._pipeline()
                 traces.append((pipeline.process(content, stamp_ns), content))
             yield from traces
+
+    def _pipeline(self) -> FacePipeline | PointedPipeline:
+        # A CSV needs neither OpenCV nor a detector.
+        from prism_ros.people.pipeline import FacePipeline
+        from prism_ros.people.pointing import PointedPipeline
+
+        pipeline = FacePipeline(self.face)
+        return pipeline if self.region is None else PointedPipeline(pipeline, self.region)
 
     def _kept(self, record: Vitals) -> Vitals:
         if self.keep_waves:

@@ -58,8 +58,11 @@ class CameraModel:
         self._distortion = np.zeros(4) if rectified else _distortion(info)
         self._rectification = _rotation(info.r) if rectified else np.eye(3)
 
-    def locate(self, box: Box) -> Position | None:
-        """Where a face is, or None if the lens model does not hold that far from the centre."""
+    def locate(self, box: Box, size_sd: float = RANGE_SD) -> Position | None:
+        """Where a face is, or None if the lens model does not hold that far from the centre.
+
+        `size_sd` is how unsure the box's width is, as a share.
+        """
         half = cmath.rect(box.width / 2, box.roll_rad)
         points = complex(box.center_x, box.center_y) + half * np.array([0, 1, -1, 1j, -1j])
         rays = self._rays(np.column_stack([points.real, points.imag]))
@@ -71,7 +74,9 @@ class CameraModel:
         if not chord > 0:
             return None
         range_m, along = BOX_WIDTH_M / chord, np.outer(rays[0], rays[0])
-        covariance = (RANGE_SD * range_m) ** 2 * along + CENTER_SD_M**2 * (np.eye(3) - along)
+        # A guessed box is far less surely placed: by 9 cm for a body, and by 54 for a rectangle.
+        across_m = CENTER_SD_M * (size_sd / RANGE_SD) ** 2
+        covariance = (size_sd * range_m) ** 2 * along + across_m**2 * (np.eye(3) - along)
         return Position(range_m * rays[0], covariance)
 
     def _rays(self, pixels: np.ndarray) -> np.ndarray | None:

@@ -1,4 +1,4 @@
-"""Settings of the face front end."""
+"""Settings of the front end."""
 
 from __future__ import annotations
 
@@ -20,13 +20,19 @@ class FaceConfig(Config):
     roi: str = setting(
         "skin", "What is averaged: skin patches, or the whole face box", choices=("skin", "box")
     )
-    max_faces: int = setting(4, "Most faces measured at once, largest first", (1, 32))
+    max_faces: int = setting(4, "Most people measured at once, largest first", (1, 32))
     min_face_px: int = setting(
         40, "Width of the smallest face searched for; raise it for a faster search", (20, 1000)
     )
     breathing: bool = setting(True, "Follow each chest too, for the breathing rate")
+    bodies: bool = setting(True, "Find bodies too, and so measure people whose face does not show")
+    body_weights: str = setting(
+        "", "A folder with MediaPipe Pose, or YOLO person or pose weights; empty for the download"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.detector == "yolo" and not self.weights:
-            raise InputError("detector yolo needs weights: the path of a YOLO face model")
+            raise InputError(
+                "detector yolo needs weights: the path of a YOLO face, person or pose model"
+            )

@@ -11,12 +11,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from prism_ros.images.frame import Frame
+from prism_ros.people.body import Body
 from prism_ros.people.thumbnail import Thumbnail
 from prism_ros.people.warping import Pose, Viewer
 
 HEIGHT_PER_WIDTH = 1.3  # of a frontal face's box
-# An adult's proportions, in face widths: the shoulders' width, and the chest below the face.
-TRUNK_WIDTHS, CHEST_BELOW = 3.0, 1.75
 
 
 class FaceDetection(NamedTuple):
@@ -25,12 +24,26 @@ class FaceDetection(NamedTuple):
     landmarks: np.ndarray  # complex (5,), in the face's own coordinates
 
 
+class Rectangle(NamedTuple):
+    """An upright part of the image in which a detector or an operator has seen a person."""
+
+    center: complex
+    size: complex  # width + i height
+    label: str | None = ""  # a detector's own id for that person; None from an operator
+
+    def holds(self, point: complex) -> bool:
+        offset = point - self.center
+        return abs(offset.real) <= self.size.real / 2 and abs(offset.imag) <= self.size.imag / 2
+
+
 class PersonDetection(NamedTuple):
     """What a finder saw of one person."""
 
     time_s: float  # of the frame that it was seen in, which may be an earlier one
     face: Pose | None = None  # a candidate, which the tracker verifies
-    trunk: Pose | None = None  # centred on the chest, and as wide as the shoulders
+    body: Body | None = None
+    rectangle: Rectangle | None = None
+    person_id: int = 0  # if the finder was asked about somebody who is known
 
 
 class Correction(NamedTuple):
@@ -48,8 +61,9 @@ class Skin(NamedTuple):
     hidden: bool  # something else may be at `pose`
     speed: float  # in widths per second
     score: float  # the detector's latest
-    landmarks: np.ndarray  # complex (5,), in the region's own coordinates
+    landmarks: np.ndarray | None  # complex (5,), in its own coordinates; None if it is no face
     correction: Correction | None
+    source: object  # the same for as long as it is the same skin
 
 
 class Regions(NamedTuple):
@@ -58,15 +72,12 @@ class Regions(NamedTuple):
     person_id: int
     skin: Skin | None
     head: Pose | None  # also while it is hidden
-    trunk: Pose | None  # None while it is in doubt whose it is
-
-    @property
-    def extent(self) -> Pose:
-        """Where the head is, or would be. Others keep clear of the body that goes with that."""
-        if self.head:
-            return self.head
-        assert self.trunk
-        return head_above(self.trunk)
+    trunk: Body | None  # whose chest is sampled; None while the person is hidden
+    extent: Body  # what others, and the background, keep clear of
+    has_face: bool = False  # whether `skin` is a face that the detector has confirmed
+    unconfirmed: bool = False  # whether the body wants detecting again
+    rectangle: Rectangle | None = None  # the latest that held this person
+    in_doubt: bool = False  # the face has only just gone, so the trunk may be somebody else's
 
 
 class Finder(Protocol):
@@ -74,11 +85,3 @@ class Finder(Protocol):
         self, frame: Frame, thumbnail: Thumbnail, known: Sequence[Regions], now_s: float
     ) -> Iterable[PersonDetection]:
         """It is called for every frame, with the people of the frame before."""
-
-
-def trunk_below(head: Pose) -> Pose:
-    return head.moved(CHEST_BELOW * 1j, TRUNK_WIDTHS)
-
-
-def head_above(trunk: Pose) -> Pose:
-    return trunk.moved(-CHEST_BELOW / TRUNK_WIDTHS * 1j, 1 / TRUNK_WIDTHS)

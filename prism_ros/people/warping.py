@@ -8,12 +8,14 @@ from __future__ import annotations
 import cmath
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import cv2
 import numpy as np
 
 from prism_ros.images.frame import Frame
+
+Points = TypeVar("Points", complex, np.ndarray)
 
 
 class Pose(NamedTuple):
@@ -26,7 +28,7 @@ class Pose(NamedTuple):
     def width(self) -> float:
         return abs(self.axis)
 
-    def to_image(self, point: complex) -> complex:
+    def to_image(self, point: Points) -> Points:
         return self.center + self.axis * point
 
     def to_local(self, point: complex) -> complex:
@@ -85,13 +87,13 @@ class Viewer:
             self._pixels = as_levels(self._pixels)
         return cv2.warpAffine(self._pixels, place, grid[:2], None, _WARP, cv2.BORDER_REPLICATE)
 
-    def picture(self, pose: Pose, grid: Grid) -> np.ndarray:
-        """Return a view as uint8, on an even grey: streaks or black would disguise a cut face."""
+    def picture(self, pose: Pose, grid: Grid, beyond: float | None = None) -> np.ndarray:
+        """A view as uint8, by default on grey: streaks or black would disguise a cut face."""
         place = self._place(pose, grid)
         pixels = self._pixels
         if pixels.dtype == np.uint16:
             pixels = cv2.convertScaleAbs(pixels, alpha=1 / 257)
-        grey = (cv2.mean(pixels)[1],) * 3
+        grey = (cv2.mean(pixels)[1] if beyond is None else beyond,) * 3
         picture = cv2.warpAffine(pixels, place, grid[:2], None, _WARP, cv2.BORDER_CONSTANT, grey)
         return picture.astype(np.uint8, copy=False)
 

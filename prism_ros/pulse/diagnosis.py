@@ -7,6 +7,7 @@ import numpy as np
 from prism_ros.pulse.history import Window
 from prism_ros.pulse.interference import COMB, LINE, Interference
 from prism_ros.pulse.result import Status
+from prism_ros.trace import Rgb
 
 MIN_FRAME_RATE_HZ = 7.5  # any lower, and a pulse of 220 bpm would pose as a slower one
 FROZEN_S = 0.9  # no live sensor repeats itself for so long; it is then reported within 2 s
@@ -34,6 +35,11 @@ def obstacle(window: Window) -> Status | None:
     if DARK_LEVEL / 4 < level < WHITE_LEVEL and np.ptp(window.rgb, axis=1).mean() < limit * level:
         return Status.NO_COLOUR
     return None
+
+
+def is_grey(rgb: Rgb) -> bool:
+    """For a whole scene, whose mean may be nearly grey in colour too."""
+    return max(rgb) - min(rgb) < GREY_SPREAD / 10 * max(rgb)
 
 
 def cause(around: Interference) -> Status:

@@ -30,7 +30,8 @@ class Status(IntEnum):
     COMPRESSED = 13
     IRREGULAR = 14
     UNEVEN_STAMPS = 15
-    NOT_MEASURED = 16  # only in a record of all measures
+    NO_SKIN = 16
+    NOT_MEASURED = 17  # only in a record of all measures
 
 
 @dataclass(frozen=True)

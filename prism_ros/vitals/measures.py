@@ -13,6 +13,7 @@ from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN, Breathing, Breathin
 from prism_ros.published.online import PaperEstimator
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.diagnosis import is_grey
 from prism_ros.pulse.estimator import PulseEstimator
 from prism_ros.pulse.result import Estimate, Status
 from prism_ros.trace import FaceSample, TraceFrame
@@ -45,6 +46,7 @@ class Measure:
     window_s: Callable[[PulseConfig], float]  # of a full window
     accepts: Callable[[TraceFrame, FaceSample, bool], bool]  # the flag: whether it runs already
     estimator: Callable[[PulseConfig], Estimator]
+    unseen: Callable[[TraceFrame], Any]  # the status of somebody in view who gives it no samples
 
 
 PULSE = Measure(
@@ -58,6 +60,7 @@ PULSE = Measure(
     window_s=attrgetter("window_s"),
     accepts=PulseEstimator.accepts,
     estimator=PulseEstimator,
+    unseen=lambda frame: Status.NO_COLOUR if is_grey(frame.background) else Status.NO_SKIN,
 )
 BREATHING = Measure(
     key="breathing",
@@ -70,6 +73,7 @@ BREATHING = Measure(
     window_s=lambda config: WINDOW_S,
     accepts=BreathingEstimator.accepts,
     estimator=lambda config: BreathingEstimator(),
+    unseen=lambda frame: BreathingStatus.NOT_MEASURED,
 )
 MEASURES = (PULSE, BREATHING)
 PAPER_PULSE = replace(PULSE, estimator=lambda config: PaperEstimator(PaperConfig()))

@@ -60,6 +60,9 @@ class VitalsMonitor:
         # Add the frame, and close the second if this is its last.
         for sample in frame.faces:
             self._add(frame, sample)
+        for face_id in {c.face_id for c in frame.chests} - {face.face_id for face in frame.faces}:
+            if face_id in self._people:
+                self._people[face_id].add_unseen(frame)
         return records + self._close(self.timeline.ended_second(ahead=True))
 
     def push_all(self, frames: Iterable[TraceFrame]) -> list[Vitals]:

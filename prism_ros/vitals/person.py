@@ -8,8 +8,17 @@ from typing import Any
 
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.timeline.steps import LOST_AFTER_NS
-from prism_ros.trace import NO_BOX, NS_PER_S, FaceSample, TraceFrame
-from prism_ros.vitals.measures import MEASURES, AnyEstimate, Estimator, Measure, is_ok, raw_rate
+from prism_ros.trace import NO_BOX, NO_COLOUR, NS_PER_S, FaceSample, TraceFrame, is_faceless
+from prism_ros.vitals.measures import (
+    BREATHING,
+    MEASURES,
+    AnyEstimate,
+    Estimator,
+    Measure,
+    is_measured,
+    is_ok,
+    raw_rate,
+)
 from prism_ros.vitals.record import LastRate, Vitals
 
 RESUMED_WITHIN_NS = 5 * NS_PER_S  # a lost person who is back by then keeps what was seen of them
@@ -22,6 +31,7 @@ class _State:
     estimator: Estimator | None = None
     running: bool = False  # from its first sample until it is reported lost
     seen_ns: int = 0
+    unseen: Any = None  # its status while it gets no samples
     last_ok: AnyEstimate | None = None
 
 
@@ -32,12 +42,13 @@ class Person:
         self._states = {measure.key: _State() for measure in MEASURES}
 
     def add(self, frame: TraceFrame, sample: FaceSample, config: PulseConfig) -> bool:
-        """Return whether any measure could use the sample."""
+        """Return whether the sample shows this person."""
         now_ns = frame.stamp_ns
-        used = False
+        used = is_faceless(sample)
         for measure in self._measures:
             state = self._states[measure.key]
             if not measure.accepts(frame, sample, state.running):
+                state.unseen = measure.unseen(frame)
                 continue
             away_ns = 0 if state.running else now_ns - state.seen_ns
             if state.estimator is None or away_ns > RESUMED_WITHIN_NS:
@@ -45,9 +56,16 @@ class Person:
             elif not state.running:
                 state.estimator.resume(now_ns)
             state.estimator.add(frame, sample)
-            state.running, state.seen_ns = True, now_ns
-            self.seen_ns, self._box, used = now_ns, sample.box, True
+            state.running, state.seen_ns, used = True, now_ns, True
+        if used:
+            self.seen_ns, self._box = now_ns, sample.box
         return used
+
+    def add_unseen(self, frame: TraceFrame) -> None:
+        """A chest is sampled on just after its face is hidden, while the person is not reported."""
+        state = self._states[BREATHING.key]
+        if state.estimator and state.running:
+            state.estimator.add(frame, FaceSample(self.face_id, NO_COLOUR))
 
     def record(self, stamp_ns: int, t_s: float, min_confidence: float, lost: bool) -> Vitals:
         fields: dict[str, Any] = {}
@@ -67,9 +85,10 @@ class Person:
         def blank(status: Any) -> AnyEstimate:
             return measure.estimates(stamp_ns, self.face_id, status, box=self._box)
 
-        if not (state.running and state.estimator):
-            return blank(measure.statuses.NOT_MEASURED)
-        if lost or self.seen_ns - state.seen_ns > LOST_AFTER_NS:
-            state.running = False
-            return blank(measure.statuses.FACE_LOST)
-        return state.estimator.estimate(blank(measure.statuses.WARMING_UP), min_confidence)
+        statuses = measure.statuses
+        unseen = statuses.NOT_MEASURED if state.unseen is None else state.unseen
+        recent = state.running and self.seen_ns - state.seen_ns <= LOST_AFTER_NS
+        if state.estimator and recent and not lost:
+            return state.estimator.estimate(blank(statuses.WARMING_UP), min_confidence)
+        reported, state.running = state.running or is_measured(unseen), False
+        return blank(statuses.FACE_LOST if lost and reported else unseen)

@@ -42,4 +42,4 @@ class Vitals:
     @property
     def lost(self) -> bool:
         """Whether the person has left the picture, or the camera has stopped."""
-        return all(is_lost(estimate.status) for estimate in self.estimates)
+        return any(is_lost(estimate.status) for estimate in self.estimates)

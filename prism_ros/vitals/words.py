@@ -13,7 +13,7 @@ from prism_ros.pulse.result import Status
 from prism_ros.vitals.measures import AnyStatus, is_ok, measure_of
 
 NOTICE = "Not a medical device. An unknown rate says nothing about the person: check by hand."
-NO_ESTIMATES = "no face stayed in view for long enough to be measured"
+NO_ESTIMATES = "nobody stayed in view for long enough to be measured"
 
 
 class Words(NamedTuple):
@@ -44,6 +44,7 @@ _WORDS = {
     "CHEST_NOT_IN_VIEW": Words(
         "chest not in view", "show the shoulders and chest, clear of people and plain covers"
     ),
+    "NO_SKIN": Words("skin is hidden", "move to where the face, the neck or a hand shows"),
     "TOO_FAINT": Words("camera cannot tell", "move closer to the chest, or check by hand"),
     "NOT_MEASURED": Words("measure is off", "turn it on in both nodes, or check by hand"),
 }

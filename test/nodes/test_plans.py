@@ -12,6 +12,7 @@ from prism_ros.nodes.launching.bag_folders import free_folder
 
 DEFAULTS = Path(__file__).parents[2] / "config" / "prism.yaml"
 EMPTY = "camera_info_topic namespace record use_sim_time transport detector weights device method"
+EMPTY += " detections_topic bodies body_weights"
 GIVEN = {
     **dict.fromkeys(
         [*EMPTY.split(), "clock", "video", "bpm", "seconds", "breathing", "breaths_per_min"], ""

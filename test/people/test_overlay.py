@@ -34,7 +34,8 @@ def test_skin_is_outlined_and_keeps_its_colour():
     face = np.s_[115:290, 255:385]
     assert 0.01 < changed[face].mean() < 0.1
     assert (image[face][changed[face]] == overlay.WHITE).all()
-    assert not changed[:, :200].any()
+    assert not changed[:330, :200].any()
+    assert changed[330:, :200].any()  # the chest's rectangle
 
 
 @pytest.mark.parametrize("position", [(0.5, 0.42), (0.2, 0.3), (0.8, 0.75)])

@@ -14,6 +14,7 @@ from scipy import signal
 from support.scenes import first_face, seconds, sightings, small_scene, trace_of
 
 from prism_ros.images.decoding import from_rgb
+from prism_ros.people.config import FaceConfig
 from prism_ros.people.finding.yunet import YuNetDetector
 from prism_ros.people.following import face_track as track
 from prism_ros.people.pipeline import FacePipeline
@@ -166,7 +167,7 @@ def test_a_head_is_followed_for_a_while_when_the_detector_sees_no_face_on_it():
             return [] if self.blind else super().detect(rgb)
 
     detector, trace = Blinded(), []
-    pipeline = FacePipeline(detector=detector)
+    pipeline = FacePipeline(FaceConfig(bodies=False), detector=detector)
     for image in small_scene(fps=3).frames(12):
         trace += trace_of([image], pipeline)
         detector.blind = True

@@ -11,6 +11,18 @@ from prism_ros.simulation.scene import Scene
 
 SIDE = 64
 BATCH = 16
+# COCO's keypoints from the face's middle, in face widths, of a person small enough for a tile.
+_SIDES = [
+    (0.2, -0.1),
+    (0.4, 0),
+    (0.6, 0.5),
+    (0.7, 0.8),
+    (0.7, 1),
+    (0.4, 1.2),
+    (0.4, 1.4),
+    (0.4, 1.5),
+]
+SKELETON = np.array([(0, 0), *((side * x, y) for x, y in _SIDES for side in (1, -1))])
 
 
 def build(names, keypoints=0):
@@ -41,7 +53,7 @@ def portrait():
     return rgb, face
 
 
-def train(model, steps=400):
+def train(model, steps=400, body=False):
     """Teach class 0 the upright face, and class 1 the same face with red and blue swapped.
 
     The keypoints name the person's own left first, which is the right on screen.
@@ -54,7 +66,7 @@ def train(model, steps=400):
     model.train()
     for _ in range(steps):
         images, classes, boxes, points = zip(
-            *(_example(rgb, face, random) for _ in range(BATCH)), strict=True
+            *(_example(rgb, face, random, body) for _ in range(BATCH)), strict=True
         )
         shown = [index for index, number in enumerate(classes) if number is not None]
         batch = {
@@ -72,7 +84,7 @@ def train(model, steps=400):
     return model
 
 
-def _example(rgb, face, random):
+def _example(rgb, face, random, body):
     number = [0, 0, 0, 1, None, None][random.integers(6)]
     center = np.array([face.left + face.width / 2, face.top + face.height / 2])
     scale = random.uniform(14, 44) / face.width
@@ -86,5 +98,6 @@ def _example(rgb, face, random):
     image = cv2.warpAffine(blurred, warp, (SIDE, SIDE), borderMode=cv2.BORDER_REPLICATE)
     image = cv2.convertScaleAbs(image, alpha=random.uniform(0.8, 1.4))
     box = np.array([*target, scale * face.width, scale * face.height]) / SIDE
-    points = (face.landmarks[[1, 0, 2, 4, 3]] @ warp[:, :2].T + warp[:, 2]) / SIDE
-    return image[..., ::-1] if number == 1 else image, number, box, np.c_[points, [2] * 5]
+    marks = center + face.width * SKELETON if body else face.landmarks[[1, 0, 2, 4, 3]]
+    points = (marks @ warp[:, :2].T + warp[:, 2]) / SIDE
+    return image[..., ::-1] if number == 1 else image, number, box, np.c_[points, [2] * len(points)]

@@ -46,7 +46,7 @@ def test_breathing_goes_on_when_the_colour_is_gone():
     frames = breathing(people(20, (1, 80, 100)), 30)
     frames[150:] = [replace(f, faces=(replace(f.faces[0], rgb=NO_COLOUR),)) for f in frames[150:]]
     records = api.VitalsMonitor().push_all(frames)
-    assert [r.pulse.status for r in records[6:8]] == [Status.FACE_LOST, Status.NOT_MEASURED]
+    assert [r.pulse.status for r in records[6:8]] == [Status.NO_SKIN] * 2
     assert not any(record.lost for record in records)
     assert records[-1].breathing.breaths_per_min == pytest.approx(30, abs=1)
 

@@ -7,12 +7,14 @@ import types
 import numpy as np
 import pytest
 import torch
-from support.tiny_yolo import build, portrait, save
+from support.tiny_yolo import build, portrait, save, train
 from support.videos import write_video
 from ultralytics.nn.tasks import ClassificationModel
 
+from prism_ros.api import FaceConfig, FacePipeline, from_rgb
 from prism_ros.errors import InputError
 from prism_ros.people.finding.yolo import YoloDetector
+from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 
 both_models = pytest.mark.parametrize("kind", ["box", "keypoints"])
@@ -141,3 +143,25 @@ def test_a_cut_off_file_is_refused_and_kept(weights, tmp_path, length):
 def test_a_device_that_is_not_there_is_refused(weights):
     with pytest.raises(InputError, match="device 'cuda:99'"):
         YoloDetector(weights["box"], "cuda:99")
+
+
+@pytest.mark.parametrize("keypoints", [0, 17])
+def test_person_and_pose_weights_give_somebody_whose_face_is_not_detected(tmp_path, keypoints):
+    class Blind:
+        sure_score = 0.5
+
+        def detect(self, rgb):
+            return []
+
+    path = save(train(build(["person", "blue"], keypoints), body=True), tmp_path / "people.pt")
+    pipeline = FacePipeline(FaceConfig(body_weights=path), detector=Blind())
+    scene = Scene(width=480, height=360, fps=5, people=[Person(face_px=32, position=(0.3, 0.4))])
+    traces = [pipeline.process(from_rgb(rgb), round(t_s * 1e9)) for t_s, rgb in scene.frames(6)]
+    assert {face.face_id for trace in traces for face in trace.faces} == {1}
+    assert traces[-1].faces[0].box[:2] == pytest.approx((144, 144), abs=20)
+    assert (pipeline.people[0].head is not None) == bool(keypoints)
+    assert (
+        FacePipeline(FaceConfig(detector="yolo", weights=path))
+        .process(from_rgb(portrait()[0]), 0)
+        .faces
+    )

@@ -11,7 +11,7 @@ from prism_ros.breathing.result import Breathing
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.result import Estimate
 from prism_ros.timeline.steps import LOST_AFTER_NS
-from prism_ros.trace import NS_PER_S, TraceFrame
+from prism_ros.trace import NS_PER_S, FaceSample, TraceFrame, apparent_size, is_faceless
 from prism_ros.vitals.measures import BREATHING, MEASURES, PULSE, Measure, is_measured, is_ok
 from prism_ros.vitals.monitor import VitalsMonitor, monitor_of
 from prism_ros.vitals.record import Vitals
@@ -65,12 +65,13 @@ class Measurement:
         self.config, self._published = config, published
         self._own: VitalsMonitor | None = None
         self.early = True  # whether it may have a monitor of its own beside the published one
+        self.pointed = False  # whether `face_id` is to come from a region, and not from a choice
         self._measures = MEASURES if breathing else (PULSE,)
         self._latest: dict[Measure, Any] = {}
         self._since_ns = 0  # the first frame's stamp
         self._seen = False  # whether the chosen face, or any before the choice, has been in view
         self._last_frame: TraceFrame | None = None
-        self._candidates: dict[int, tuple[int, float]] = {}  # by id: last stamp, and width in px
+        self._candidates: dict[int, tuple[int, FaceSample]] = {}  # by id: last stamp and sample
         self._choosing_since_ns = 0
         self._choice = ""
         if not 0 <= min_confidence <= 1:
@@ -105,7 +106,7 @@ class Measurement:
         if self._last_frame is None or frame.stamp_ns < self._since_ns:
             self._since_ns = frame.stamp_ns
         self._last_frame = frame
-        if not self.face_id:
+        if not (self.face_id or self.pointed):
             self._choose(frame)
         faces = tuple(face for face in frame.faces if self.face_id in (0, face.face_id))
         own = []
@@ -141,6 +142,9 @@ class Measurement:
             if BREATHING in statuses and not is_measured(statuses[BREATHING]):
                 missing += ", as nothing arrived on chest_trace"
             self.end(Outcome.TIMED_OUT, f"After {self._timeout_s:g} s {missing}")
+        elif self.pointed and not self.face_id:
+            cause = "face_roi_node is out of reach, or follows max_faces larger people"
+            self.end(Outcome.NO_FACE, f"Nobody is followed in the region: {cause}")
         else:
             wanted = f"Face {self.face_id} is not" if self.face_id else "No face is"
             others = [face.face_id for face in self._last_frame.faces]
@@ -154,7 +158,10 @@ class Measurement:
             self.outcome, self.message = outcome, message
 
     def _choose(self, frame: TraceFrame) -> None:
-        """Take the only face or the clearly nearest. A guess could give the medic's own rate."""
+        """Take the only face or the clearly nearest. A guess could give the medic's own rate.
+
+        Bodies are chosen among only if no face is in view.
+        """
         now_ns = frame.stamp_ns
         self._candidates = {
             face_id: seen
@@ -163,15 +170,19 @@ class Measurement:
         }
         if not self._candidates:
             self._choosing_since_ns = now_ns
-        self._candidates.update({face.face_id: (now_ns, face.box.width) for face in frame.faces})
+        self._candidates.update({face.face_id: (now_ns, face) for face in frame.faces})
         if now_ns - self._choosing_since_ns < CHOOSING_NS:
             return
-        widths = {face_id: width for face_id, (_, width) in self._candidates.items()}
+        people = [sample for _, sample in self._candidates.values()]
+        faces = [sample for sample in people if not is_faceless(sample)]
+        widths = {sample.face_id: apparent_size(sample) for sample in faces or people}
         widest = max(widths, key=lambda face_id: widths[face_id])
         others = [width for face_id, width in widths.items() if face_id != widest]
         if all(widths[widest] >= CLEARLY_WIDER * width for width in others):
             self.face_id = widest
             self._choice = f", the largest of {len(widths)} in view" if others else ""
+            if hidden := sorted(set(self._candidates) - set(widths)):
+                self._choice += f"; {hidden} also in view, without a face"
         else:
             self.end(Outcome.SEVERAL_FACES, f"Several faces; give one of the ids {sorted(widths)}")
 

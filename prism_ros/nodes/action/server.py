@@ -1,4 +1,4 @@
-"""The two actions. They run in the stream's own callbacks, and never wait in them."""
+"""The actions. They run in the stream's own callbacks, and never wait in them."""
 
 from __future__ import annotations
 
@@ -8,14 +8,17 @@ from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
+from rclpy.client import Client
 from rclpy.executors import Executor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
-from prism_ros.action import MeasureHeartRate, MeasureVitalSigns
+from prism_ros.action import MeasureHeartRate, MeasureRegion, MeasureVitalSigns
 from prism_ros.nodes.action.measurement import Measurement, Outcome
+from prism_ros.nodes.action.pointer import Pointer
 from prism_ros.nodes.output.messages import breathing_message, heart_rate_message
+from prism_ros.srv import PointAt
 from prism_ros.timeline.backlog import Backlog
 from prism_ros.trace import NS_PER_S, TraceFrame
 from prism_ros.vitals.monitor import VitalsMonitor
@@ -38,6 +41,7 @@ class _Goal:
     measurement: Measurement
     backlog: Backlog
     counted_ns: int  # how far the node's clock has been counted towards the time-out
+    pointer: Pointer | None
     ended: Future = field(default_factory=Future)
 
 
@@ -49,6 +53,7 @@ class MeasureServer:
     ) -> None:
         self._node, self._monitor, self._most_queued = node, monitor, most_queued
         self._published = monitor if checked else None
+        self._breathing = breathing
         self._goals: list[_Goal] = []
         self._frame_id = ""
         self._delay_ns: int | None = None  # the latest frame's arrival less its stamp
@@ -58,6 +63,8 @@ class MeasureServer:
         if breathing:
             callbacks = self._callbacks(MeasureVitalSigns)
             ActionServer(node, MeasureVitalSigns, "measure_vital_signs", **callbacks)
+        ActionServer(node, MeasureRegion, "measure_region", **self._callbacks(MeasureRegion))
+        self._point_at: Client = node.create_client(PointAt, "point_at")
 
     def push(
         self, frame: TraceFrame, records: list[Vitals], frame_id: str, arrival_ns: int
@@ -80,6 +87,8 @@ class MeasureServer:
             step_s, goal.counted_ns = (now_ns - goal.counted_ns) / NS_PER_S, now_ns
             measurement = goal.measurement
             measurement.wait(step_s if 0 < step_s < CLOCK_JUMP_S else 0.0, paused)
+            if goal.pointer:
+                goal.pointer.tick()
             feedback = goal.action.Feedback(
                 progress=float(measurement.progress),
                 elapsed_s=measurement.elapsed_s,
@@ -111,7 +120,7 @@ class MeasureServer:
 
     def _rates(self, goal: _Goal) -> dict[str, Any]:
         rates = {"heart_rate": heart_rate_message(goal.measurement.estimate, self._frame_id)}
-        if goal.action is MeasureVitalSigns:
+        if goal.action is not MeasureHeartRate:
             rates["breathing_rate"] = breathing_message(goal.measurement.breathing, self._frame_id)
         return rates
 
@@ -129,13 +138,13 @@ class MeasureServer:
         return next((goal for goal in self._goals if goal.handle is handle), None)
 
     def _on_accepted(self, action: Any, handle: ServerGoalHandle) -> None:
-        wish, both = handle.request, action is MeasureVitalSigns
+        wish, pointed = handle.request, action is MeasureRegion
         measurement = Measurement(
             self._monitor.config,
-            wish.face_id,
+            0 if pointed else wish.face_id,
             wish.min_confidence,
             wish.timeout_s,
-            both,
+            self._breathing and action is not MeasureHeartRate,
             self._published,
         )
         running = [goal.measurement for goal in self._running()]
@@ -147,7 +156,8 @@ class MeasureServer:
             )
         now_ns = self._node.get_clock().now().nanoseconds
         backlog = Backlog(now_ns, self._delay_ns, self._most_queued)
-        self._goals.append(_Goal(action, handle, measurement, backlog, now_ns))
+        pointer = Pointer(self._point_at, wish.region, measurement) if pointed else None
+        self._goals.append(_Goal(action, handle, measurement, backlog, now_ns, pointer))
         self._settle()
         handle.execute()
 
@@ -162,6 +172,8 @@ class MeasureServer:
         assert goal is not None
         await goal.ended
         self._goals.remove(goal)
+        if goal.pointer:
+            goal.pointer.stop()
         measurement = goal.measurement
         assert measurement.outcome is not None
         if measurement.outcome is Outcome.MEASURED:

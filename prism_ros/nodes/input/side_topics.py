@@ -1,4 +1,4 @@
-"""prism_node's other inputs: chest_trace and face_position, which join the frames by stamp."""
+"""prism_node's other inputs: chest_trace, face_position and source_id."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from typing import Any
 
 from prism_ros.errors import InputError
 from prism_ros.images.fields import Fields
-from prism_ros.msg import ChestTrace, FacePosition
+from prism_ros.msg import ChestTrace, FacePosition, SourceId
 from prism_ros.nodes.config import TraceInputConfig
 from prism_ros.nodes.input.intake import Info
-from prism_ros.nodes.input.subscription import MatchedSubscription, Source, deserialized
+from prism_ros.nodes.input.subscription import MatchedSubscription, Source, deserialized, parsed
 from prism_ros.nodes.stream_node import StreamNode
 from prism_ros.recordings.chest_queue import ChestQueue
 from prism_ros.recordings.trace_message import MAX_FACES, read_chests
@@ -18,6 +18,7 @@ from prism_ros.trace import NS_PER_S, TraceFrame
 
 POSITION_LIFE_NS = 3 * NS_PER_S  # long enough to be in the record that reports a person lost
 LONGEST_POSITION_BYTES = 2048  # five times the usual
+LONGEST_SOURCE_ID = 256
 
 
 class SideTopics:
@@ -25,8 +26,10 @@ class SideTopics:
         self._node, self._matching = node, config.reliability == "auto"
         self._chests, self._malformed = ChestQueue(), 0
         self._positions: dict[int, tuple[int, bytes]] = {}  # each person's latest, with its stamp
+        self._source_ids: dict[int, str] = {}
         topics = [
-            (Source(node.resolve_topic_name("face_position"), FacePosition), self._on_position)
+            (Source(node.resolve_topic_name("face_position"), FacePosition), self._on_position),
+            (Source(node.resolve_topic_name("source_id"), SourceId), parsed(SourceId, self._on_id)),
         ]
         if breathing:
             topics.append(
@@ -62,6 +65,15 @@ class SideTopics:
         known_ns, serialized = self._positions.get(face_id, (0, b""))
         recent = serialized and abs(stamp_ns - known_ns) <= POSITION_LIFE_NS
         return deserialized(serialized, FacePosition) if recent else None
+
+    def source_id(self, face_id: int) -> str:
+        return self._source_ids.get(face_id, "")
+
+    def _on_id(self, message: SourceId) -> None:
+        self._source_ids.pop(message.face_id, None)
+        self._source_ids[message.face_id] = message.source_id[:LONGEST_SOURCE_ID]
+        if len(self._source_ids) > MAX_FACES:
+            del self._source_ids[next(iter(self._source_ids))]
 
     def _on_chests(self, serialized: bytes, _: Info) -> None:
         try:

@@ -17,7 +17,7 @@ Arguments = Mapping[str, str]
 
 # Arguments that set the node's parameter of the same name, and only when they are given.
 OVERRIDES = {
-    "face_roi_node": ("transport", "detector", "weights", "device", "clock"),
+    "face_roi_node": ("transport", "detector", "weights", "device", "body_weights", "clock"),
     "prism_node": ("method", "clock"),
 }
 REFUSED = 2  # the exit status for a bad setting, which no restart would mend
@@ -65,18 +65,18 @@ def namespace_of(given: Arguments) -> str:
 
 def pipeline(given: Arguments) -> list[Program]:
     """The nodes in the order in which data flows, and then the recorder, if there is one."""
-    clock = {"use_sim_time": truth(given, "use_sim_time")} if given["use_sim_time"] else {}
-    breathing = {"breathing": truth(given, "breathing")} if given["breathing"] else {}
+    clock = _switches(given, "use_sim_time")
     inputs = [("image", given["image_topic"])]
-    if given["camera_info_topic"]:
-        inputs.append(("camera_info", given["camera_info_topic"]))
+    inputs += [
+        (n, given[f"{n}_topic"]) for n in ("camera_info", "detections") if given[f"{n}_topic"]
+    ]
     params_file, programs = _params_file(given["params_file"]), []
     for name, overrides in OVERRIDES.items():
         if given["nodes"] in ("both", name.removesuffix("_node")):
             parameters = {
                 **{key: given[key] for key in overrides if given[key]},
                 **clock,
-                **breathing,
+                **_switches(given, "breathing", *["bodies"] * (name == "face_roi_node")),
             }
             programs.append(Program(name, parameters, inputs * (name != "prism_node"), params_file))
     if given["record"].lower() not in ("", "false"):
@@ -114,6 +114,10 @@ def truth(given: Arguments, name: str) -> bool:
     if given[name].lower() not in ("true", "false"):
         raise InputError(f"{name} must be true or false, not {given[name]}")
     return given[name].lower() == "true"
+
+
+def _switches(given: Arguments, *names: str) -> dict[str, bool]:
+    return {name: truth(given, name) for name in names if given[name]}
 
 
 def _params_file(name: str) -> Path:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Duration
@@ -28,9 +29,11 @@ from prism_ros.nodes.output.messages import header
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.output.throttled import Throttled
 from prism_ros.nodes.stream_node import StreamNode
+from prism_ros.people.body import Body
 from prism_ros.people.camera_model import CameraModel, Position
+from prism_ros.people.regions import Regions
 from prism_ros.recordings.trace_message import serialize_position
-from prism_ros.trace import IDS_PER_RUN, TraceFrame
+from prism_ros.trace import IDS_PER_RUN, FaceSample, TraceFrame, apparent_size, is_faceless
 
 POSITION_HZ, MARKER_HZ = 10.0, 5.0
 POSITION_QUEUE_SIZE = 100
@@ -115,14 +118,20 @@ class Positions:
             self._positions.publish(serialized)
         self._unsent.clear()
 
-    def add(self, trace: TraceFrame, size: tuple[int, int], frame_id: str) -> None:
+    def add(
+        self, trace: TraceFrame, people: Sequence[Regions], size: tuple[int, int], frame_id: str
+    ) -> None:
         """Positions wait for `send`."""
         positions, markers = self._positions.due(trace.stamp_ns), self._markers.due(trace.stamp_ns)
         if not (positions or markers) or not (model := self._model(size, frame_id)):
             return
         assert self._info is not None
         frame_id = frame_id or self._info.header.frame_id
-        found = {face.face_id: at for face in trace.faces if (at := model.locate(face.box))}
+        bodies = {person.person_id: person.extent for person in people}
+        located = (
+            (face.face_id, _locate(model, face, bodies[face.face_id])) for face in trace.faces
+        )
+        found = {face_id: position for face_id, position in located if position}
         for face_id, (point_m, covariance_m2) in found.items() if positions else ():
             covariance = ANY_ANGLE_RAD2 * np.eye(6)
             covariance[:3, :3] = covariance_m2
@@ -162,6 +171,12 @@ class Positions:
         self._image_frames = {info_frame: first}
         if image_frame not in (first, info_frame):
             raise InputError(f"the calibration is for the camera {first}, not {image_frame}")
+
+
+def _locate(model: CameraModel, face: FaceSample, body: Body) -> Position | None:
+    if not is_faceless(face):
+        return model.locate(face.box)
+    return model.locate(face.box._replace(width=apparent_size(face)), body.size_sd)
 
 
 def _pose(point_m: np.ndarray) -> Pose:

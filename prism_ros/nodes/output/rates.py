@@ -34,9 +34,10 @@ class RatePublishers:
             self._breath_waves = node.create_publisher(BreathingWave, "breathing_wave", QUEUE_SIZE)
             self._awaited.append(self._breaths)
 
-    def publish(self, record: Vitals, frame_id: str, position: Any) -> None:
+    def publish(self, record: Vitals, frame_id: str, position: Any, source_id: str) -> None:
         pulse, breathing = record.pulse, record.breathing
         message = vitals_message(record, frame_id, position)
+        message.source_id = source_id
         self._records.publish(message)
         if is_measured(breathing.status):  # first, so that a display can put it beside the pulse
             self._breaths.publish(message.breathing_rate)

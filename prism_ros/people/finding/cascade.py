@@ -9,7 +9,7 @@ import numpy as np
 
 from prism_ros.errors import InputError
 from prism_ros.face.detection import Detection
-from prism_ros.people.finding.weights import weights_file
+from prism_ros.people.finding.model_files import weights_file
 
 FILE_NAME = "haarcascade_frontalface_alt2.xml"
 SIZE_STEP = 1.1

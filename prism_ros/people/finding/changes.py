@@ -5,8 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from prism_ros.people.thumbnail import HEAD_WIDTHS, Thumbnail
-from prism_ros.people.warping import Pose
+from prism_ros.people.thumbnail import Thumbnail
 
 CHANGE_SHARE = 0.15  # of the scene's mean level: more than noise, flicker and compression
 LEAST_BLOB_PX = (2, 5)  # of 3x3 thumbnail pixels: with nobody in view, and with somebody
@@ -20,13 +19,13 @@ class ChangeWatch:
     def __init__(self) -> None:
         self._known: np.ndarray | None = None
 
-    def changes(self, thumbnail: Thumbnail, taken: list[Pose]) -> np.ndarray:
-        """Return the image points, complex (n,), that have changed away from the known heads."""
+    def changes(self, thumbnail: Thumbnail, taken: list[np.ndarray]) -> np.ndarray:
+        """Return the image points, complex (n,), that have changed outside the masks (h, w)."""
         green, least_px = cv2.blur(thumbnail.rgb[..., 1], (2, 2)), LEAST_BLOB_PX[bool(taken)]
         known = np.zeros_like(green) if self._known is None else self._known
         changed = _novel(green, known)
-        for pose in taken:  # but not their trunks: a new face may be before one
-            changed &= abs(thumbnail.points - pose.center) > HEAD_WIDTHS * pose.width
+        for mask in taken:
+            changed &= ~mask
         if _largest_blob_px(changed) >= least_px:
             changed &= _novel(green, _shifted_onto(green, known))
         if _largest_blob_px(changed) < least_px:

@@ -16,7 +16,7 @@ from prism_ros.images.frame import Frame
 from prism_ros.people.finding.changes import ChangeWatch
 from prism_ros.people.finding.locator import TURNS_DEG, Locator
 from prism_ros.people.regions import FaceDetection, PersonDetection, Regions
-from prism_ros.people.thumbnail import Thumbnail
+from prism_ros.people.thumbnail import HEAD_WIDTHS, Thumbnail
 from prism_ros.people.warping import Grid, Pose
 
 SMALLEST_SEEN_PX = 18  # of a face in a view; a detector misses narrower ones when they are rolled
@@ -47,7 +47,7 @@ class FaceFinder:
     ) -> Iterator[PersonDetection]:
         if self._search is None or self._search.size != (frame.width, frame.height):
             self._search = _Search(frame, self._locator, self._min_face_px, now_s)
-        taken = [person.skin.pose for person in known if person.skin]
+        taken = [person.skin.pose for person in known if person.skin and person.has_face]
         for face in self._search.candidates(frame, thumbnail, taken, now_s):
             yield PersonDetection(now_s, face=face.pose)
 
@@ -98,7 +98,9 @@ class _Search:
             self._notice(np.array([pose.center for pose in self._taken]))
         if now_s >= self._compare_s:
             self._compare_s = now_s + COMPARE_S
-            self._notice(self._watch.changes(thumbnail, taken))
+            # Only the known heads are left out, since a new face may be before a trunk.
+            heads = [abs(thumbnail.points - p.center) <= HEAD_WIDTHS * p.width for p in taken]
+            self._notice(self._watch.changes(thumbnail, heads))
         self._taken, locator = taken, self._locator
         rate = PIXELS_PER_S * (BUSY_SHARE if taken else 1)
         self._allowance = min(self._allowance + rate * (now_s - self._now_s), SAVED_PIXELS)

@@ -8,7 +8,7 @@ import numpy as np
 from prism_ros.errors import InputError
 from prism_ros.face.detection import Detection
 from prism_ros.people.finding import yunet_model
-from prism_ros.people.finding.weights import weights_file
+from prism_ros.people.finding.model_files import weights_file
 
 MOST_NETWORKS = 16  # more than one camera needs; each holds a few megabytes
 

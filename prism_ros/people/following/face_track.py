@@ -46,6 +46,8 @@ class FaceTrack:
     def __init__(self, frame: Frame, detection: FaceDetection, now_s: float) -> None:
         self.pose = self._sure_pose = detection.pose  # the latter as the detector last saw it
         self.ended = False
+        self.replaced = False  # whether it ended because somebody else is in its place
+        self.strange = False  # whether the latest check saw another's face in its place
         self._lost = False  # whether the template has failed to follow it
         self._score, self._landmarks = detection.score, detection.landmarks
         self._anchor(frame)
@@ -68,7 +70,7 @@ class FaceTrack:
     def skin(self, covered: bool) -> Skin:
         speed, hidden = abs(self._velocity) / self.pose.width, self.hidden or covered
         seen = self.pose, self._viewer, hidden, speed, self._score
-        return Skin(*seen, self._landmarks, self._correction)
+        return Skin(*seen, self._landmarks, self._correction, self)
 
     def follow(self, frame: Frame, locator: Locator, now_s: float, crowded: bool) -> None:
         """Move to the face in a new frame, or become hidden or ended."""
@@ -150,6 +152,7 @@ class FaceTrack:
         """Ask the detector for the face, and compare it with the person of a few seconds ago."""
         self._check_s = self._recheck_s = now_s + self._random.uniform(*RECHECK_S)
         detection = self._detect(locator)
+        self.strange = False
         if detection is None and self._lost:
             return
         descriptor = Descriptor(self._viewer.frame, detection.pose if detection else self.pose)
@@ -163,13 +166,16 @@ class FaceTrack:
             )
             other = not same
         clear = detection is not None and detection.score >= locator.sure_score
+        self.strange = clear and other
         if same:
             self._doubted_s = math.inf
             if detection:
                 self._confirm(detection, descriptor, now_s)
         elif other and (clear or not self._lost):
             self._doubted_s = since_s
-            self.ended = clear and now_s - since_s > (STRANGER_S if self._lost else DOUBT_S)
+            self.ended = self.replaced = clear and now_s - since_s > (
+                STRANGER_S if self._lost else DOUBT_S
+            )
         self.ended |= now_s - self._confirmed_s > UNCONFIRMED_S
 
     def _similarity_after_break(self, descriptor: Descriptor) -> float:
@@ -200,6 +206,7 @@ class FaceTrack:
         self._lost, self._sure_pose, self._score = False, self.pose, detection.score
         self._descriptor, self._change, self._described_change = descriptor, 0.0, 0.0
         self._seen_s = self._confirmed_s = now_s
+        self.strange = False
         self._check_s, self._doubted_s = now_s + self._random.uniform(*CHECK_S), math.inf
 
     def _correct(self, detection: FaceDetection) -> None:

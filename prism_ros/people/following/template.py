@@ -29,7 +29,6 @@ SURROUNDINGS = Grid(84, 96, CHIP.px_per_width)  # two thirds of a width further 
 _X, _Y = CHIP.coordinates()
 # The rim of the box is hair and background, which need not move with the face.
 _WINDOW = ramp(np.hypot(_X / 0.5, _Y / 0.64), 1.0, 0.7).astype(np.float32)
-_WINDOW_AREA = float(_WINDOW.sum())
 
 
 class Match(NamedTuple):
@@ -39,9 +38,11 @@ class Match(NamedTuple):
 
 
 class Template:
-    """What a face looks like."""
+    """What a face looks like, or the part of a body that is in a `mask` on the grid CHIP."""
 
-    def __init__(self, viewer: Viewer, pose: Pose) -> None:
+    def __init__(self, viewer: Viewer, pose: Pose, mask: np.ndarray | None = None) -> None:
+        self._whole = _WINDOW if mask is None else _WINDOW * mask
+        self._area = float(self._whole.sum()) + 1e-6
         visible = viewer.visible(pose)
         contrast = local_contrast(viewer.view(pose, CHIP))
         self._error: np.ndarray = np.zeros_like(contrast)
@@ -93,7 +94,7 @@ class Template:
 
     def _set(self, contrast: np.ndarray) -> None:
         self._contrast = contrast
-        self._window = _WINDOW / (1 + np.square(self._error / UNSTABLE))
+        self._window = self._whole / (1 + np.square(self._error / UNSTABLE))
         self._weighted = contrast * self._window
         self._energy = float(np.vdot(self._weighted, contrast)) + 1e-6
         dx = cv2.Sobel(contrast, -1, 1, 0, ksize=1, scale=CHIP.px_per_width / 2)
@@ -102,7 +103,7 @@ class Template:
         weighted = slopes * self._window.ravel()
         # A featureless picture has no inverse; OpenCV then gives zeros, and the pose stays.
         normal = weighted @ slopes.T
-        stable_share = cv2.sumElems(self._window)[0] / _WINDOW_AREA
+        stable_share = cv2.sumElems(self._window)[0] / self._area
         # A sliver of a face says where it is, but not how large it is or how it is rolled.
         free = 4 if stable_share >= RIGID_BELOW else 2
         self._solver = np.zeros_like(weighted)

@@ -4,36 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from prism_ros.images.frame import Frame
+from prism_ros.people.body import Body, body_below, body_in
 from prism_ros.people.finding.locator import NEIGHBOURHOOD, Locator
-from prism_ros.people.following.face_track import HIDDEN_S, FaceTrack
-from prism_ros.people.regions import PersonDetection, Regions, trunk_below
+from prism_ros.people.finding.skeleton import skin_share
+from prism_ros.people.following.face_track import FaceTrack
+from prism_ros.people.following.person_track import PersonTrack
+from prism_ros.people.regions import PersonDetection, Rectangle, Regions
 from prism_ros.people.warping import Pose
 
 SEEK_S = 0.2  # between searches around a hidden face
-DISPLACES = 1.3  # how much wider a face must be to take the last place, so that none alternate
-STALE_S = 1.0  # an older detection no longer says where somebody is
-SAME_TRUNK_WIDTHS = 0.5  # two trunks whose centres are closer are one
-
-
-@dataclass(eq=False)
-class _Track:
-    """One person, who has a face or a trunk or both."""
-
-    person_id: int
-    face: FaceTrack | None = None
-    trunk: Pose | None = None  # as a finder last saw it
-    trunk_s: float = -math.inf
-
-    @property
-    def body(self) -> Pose:
-        """The trunk, or else where it would be below the face."""
-        if self.trunk:
-            return self.trunk
-        assert self.face
-        return trunk_below(self.face.pose)
+DISPLACES = 1.3  # how much larger somebody must be to take the last place, so that none alternate
+STALE_S = 1.5  # an older detection no longer says where somebody is
+SAME_HEAD, SAME_CHEST = 0.9, 1.3  # face widths within which two are one
+BARE = 0.8  # the share of skin in a rectangle that is itself a patch of it
 
 
 class Tracker:
@@ -42,21 +27,22 @@ class Tracker:
         self.reset()
 
     def reset(self) -> None:
-        self._tracks: list[_Track] = []
+        self._tracks: list[PersonTrack] = []
         self._seek_s, self._turn = 0.0, 0
 
     def update(
         self, frame: Frame, detections: Iterable[PersonDetection], now_s: float
     ) -> list[Regions]:
         """Follow the known people into a frame, and take on new ones. The largest come first."""
-        # Follow each face, and end the tracks that have no region left.
+        # Follow each face and body, and end the tracks that have neither left.
         for face in self._faces():
             face.follow(frame, self._locator, now_s, bool(self._overlapping(face.pose, face)))
         ended = [face for face in self._faces() if face.ended or self._is_duplicate(face)]
+        self._tracks = [track for track in self._tracks if not (track.face and track.face.replaced)]
         for track in self._tracks:
             track.face = None if track.face in ended else track.face
-            track.trunk = None if now_s - track.trunk_s > HIDDEN_S else track.trunk
-        self._tracks = [track for track in self._tracks if track.face or track.trunk]
+            track.follow_body(frame, now_s)
+        self._tracks = [track for track in self._tracks if not track.ended]
 
         # Detect again where a face has ended or is hidden, and then take in what the finders saw.
         for face in ended:
@@ -67,16 +53,21 @@ class Tracker:
         for found in (found for found in detections if now_s - found.time_s <= STALE_S):
             if found.face:
                 self._admit_face(frame, found.face, now_s)
-            if found.trunk and (owner := self._owner(found.trunk) or self._start(found.trunk)):
-                owner.trunk, owner.trunk_s = found.trunk, found.time_s
-        self._tracks.sort(key=lambda track: -track.body.width)
-        return [self._regions(track) for track in self._tracks]
+            if found.body:
+                self._admit_body(frame, found.body, found.person_id, now_s)
+            if found.rectangle:
+                self._admit_rectangle(frame, found.rectangle, found.time_s, now_s)
+        self._tracks.sort(key=lambda track: -_size(track))
+        return [
+            track.regions(
+                frame, bool(track.face and self._overlapping(track.face.pose, track.face)), now_s
+            )
+            for track in self._tracks
+        ]
 
-    def _regions(self, track: _Track) -> Regions:
-        if not (face := track.face):
-            return Regions(track.person_id, None, None, track.trunk)
-        skin = face.skin(covered=bool(self._overlapping(face.pose, face)))
-        return Regions(track.person_id, skin, face.pose, track.trunk if skin.hidden else track.body)
+    def person_in(self, rectangle: Rectangle) -> int:
+        track = self._track_in(rectangle, math.inf)
+        return track.person_id if track else 0
 
     def _faces(self) -> list[FaceTrack]:
         return [track.face for track in self._tracks if track.face]
@@ -97,42 +88,79 @@ class Tracker:
                 return
 
     def _admit_face(self, frame: Frame, pose: Pose, now_s: float) -> None:
-        """Follow a clear face at `pose` if it is new, as its trunk's or else as a new person's."""
-        trunk = trunk_below(pose)
-        if self._overlapping(pose) or not (self._owner(trunk, True) or self._has_room(trunk)):
+        """Follow a clear face at `pose` if it is new, as its body's or else as a new person's."""
+        if self._overlapping(pose) or not (self._faceless_at(pose) or self._has_room(pose.width)):
             return
         detection = self._locator.confirm(frame, pose)
         if detection is None or self._overlapping(detection.pose):
             return
         if any(face.reidentify(frame, detection, now_s) for face in self._faces()):
             return
-        if track := self._owner(trunk_below(detection.pose), True) or self._start(trunk):
+        if track := self._faceless_at(detection.pose) or self._start(pose.width):
             track.face = FaceTrack(frame, detection, now_s)
 
-    def _owner(self, trunk: Pose, faceless: bool = False) -> _Track | None:
-        """The person whose trunk this is."""
-        return next(
-            (
-                track
-                for track in self._tracks
-                if abs(track.body.to_local(trunk.center)) < SAME_TRUNK_WIDTHS
-                and not (faceless and track.face)
-            ),
-            None,
-        )
+    def _admit_body(self, frame: Frame, body: Body, person_id: int, now_s: float) -> None:
+        alike = [track for track in self._tracks if _is_same(track, body)]
+        track = next((t for t in alike if t.person_id == person_id), alike[0] if alike else None)
+        if track and not track.may_be(frame, body):
+            self._tracks.remove(track)
+            track = None
+        # A pose that fits nobody is still not a new person if its chest is on somebody,
+        # unless both their heads are known.
+        others = (other for other in self._tracks if not (other.face and body.head))
+        taken = any(other.body.covers(body.pose.center) for other in others)
+        if track := track or (None if taken or person_id else self._start(body.pose.width)):
+            track.take_body(frame, body, now_s)
+            if not track.face and (head := body.in_image(body.head)):
+                self._admit_face(frame, head, now_s)
 
-    def _has_room(self, trunk: Pose) -> bool:
-        return len(self._tracks) < self._most_people or any(
-            trunk.width >= DISPLACES * track.body.width for track in self._tracks
-        )
+    def _admit_rectangle(
+        self, frame: Frame, rectangle: Rectangle, time_s: float, now_s: float
+    ) -> None:
+        track = self._track_in(rectangle, time_s)
+        guess = body_in(rectangle.center, rectangle.size)
+        if track := track or self._start(guess.pose.width):
+            track.take_rectangle(rectangle, time_s)
+            if track.ended or track.is_rough:
+                patch = Pose(rectangle.center, 0.75 * min(rectangle.size.real, rectangle.size.imag))
+                skin = guess.to_local(patch) if skin_share(frame, patch) > BARE else None
+                track.take_body(frame, guess._replace(skin=skin), now_s)
 
-    def _start(self, trunk: Pose) -> _Track | None:
+    def _track_in(self, rectangle: Rectangle, time_s: float) -> PersonTrack | None:
+        """Its label's person, or else the one in its middle who is not another box's."""
+
+        def rank(track: PersonTrack) -> tuple[bool, float]:
+            own = track.rectangle
+            labelled = own is not None and bool(own.label) and own.label == rectangle.label
+            return not labelled, abs(track.body.pose.center - rectangle.center)
+
+        inside = [track for track in self._tracks if _is_in(track, rectangle, time_s)]
+        return min(inside, key=rank, default=None)
+
+    def _faceless_at(self, face: Pose) -> PersonTrack | None:
+        """The person without a face whose head is there."""
+        for track in (track for track in self._tracks if not track.face):
+            body = track.body
+            if head := body.in_image(body.head):
+                if abs(head.center - face.center) < SAME_HEAD * max(head.width, face.width):
+                    return track
+            elif body.covers(body_below(face).pose.center) or (
+                track.is_rough and body.covers(face.center)
+            ):
+                return track
+        return None
+
+    def _has_room(self, size: float) -> bool:
+        full = len(self._tracks) >= self._most_people
+        return not full or any(size >= DISPLACES * _size(track) for track in self._tracks)
+
+    def _start(self, size: float) -> PersonTrack | None:
         """A new track if there is room for it, or in place of a far smaller person's."""
-        if not self._has_room(trunk):
+        if not self._has_room(size):
             return None
         if len(self._tracks) >= self._most_people:
-            self._tracks.remove(min(self._tracks, key=lambda track: track.body.width))
-        self._tracks.append(_Track(self._next_id))
+            self._tracks.remove(min(self._tracks, key=_size))
+        self._tracks.append(PersonTrack(self._next_id))
         self._next_id += 1
         return self._tracks[-1]
 
@@ -151,3 +179,33 @@ class Tracker:
             if face is not own
             and abs(face.pose.center - pose.center) < 0.4 * pose.width + 0.5 * face.pose.width
         ]
+
+
+def _size(track: PersonTrack) -> float:
+    """A face's width in the image, whether or not one shows."""
+    return (track.face or track.body).pose.width
+
+
+def _is_same(track: PersonTrack, body: Body) -> bool:
+    """A face decides, since a helper may lean over a casualty."""
+    own, head = track.body, body.in_image(body.head)
+    if track.face and head:
+        face = track.face.pose
+        return abs(head.center - face.center) < SAME_HEAD * max(head.width, face.width)
+    if track.is_rough:
+        return bool(own.covers(body.pose.center))
+    return abs(own.pose.center - body.pose.center) < SAME_CHEST * max(
+        own.pose.width, body.pose.width
+    )
+
+
+def _is_in(track: PersonTrack, rectangle: Rectangle, time_s: float) -> bool:
+    """Two boxes that a detector found in one frame are two people."""
+    own = track.rectangle if track.rectangle_s == time_s else None
+    if own and own != rectangle and None not in (own.label, rectangle.label):
+        return False
+    body = track.body
+    parts = (part.center for part in (body.pose, body.in_image(body.head)) if part)
+    return any(map(rectangle.holds, parts)) or (
+        track.has_body and bool(body.covers(rectangle.center))
+    )

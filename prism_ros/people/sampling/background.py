@@ -5,9 +5,10 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from prism_ros.people.body import Body
 from prism_ros.people.sampling import skin
 from prism_ros.people.sampling.continuous_means import ContinuousMeans
-from prism_ros.people.thumbnail import Thumbnail, on_person
+from prism_ros.people.thumbnail import Thumbnail
 from prism_ros.people.warping import Pose
 from prism_ros.trace import NO_COLOUR, Rgb
 
@@ -28,7 +29,7 @@ class Background:
         self._count = 0  # of frames of this size
         self._virtual = False
 
-    def colour(self, thumbnail: Thumbnail, poses: list[Pose], elapsed_s: float) -> Rgb:
+    def colour(self, thumbnail: Thumbnail, bodies: list[Body], elapsed_s: float) -> Rgb:
         """Take the next frame, and return the background's R, G, B: NaN if there is none."""
         last, self._last = self._last or thumbnail, thumbnail
         fresh = last is thumbnail or last.points is not thumbnail.points
@@ -44,19 +45,22 @@ class Background:
         if self._count % JUDGED_FRAMES == 4 and self._room.any():
             room = np.median(cv2.blur(self._activity, (9, 9))[self._room])
             self._virtual = bool(room < STILL < self._activity.max())
+        poses = [body.in_image(body.head) or body.pose for body in bodies]
         moved = len(poses) != len(self._poses) or any(map(_has_moved, self._poses, poses))
         if fresh or moved or self._virtual != was_virtual:
-            self._choose(last if fresh else thumbnail, thumbnail, poses)
+            self._choose(last if fresh else thumbnail, thumbnail, bodies, poses)
         if self._means is None:
             return NO_COLOUR
         return tuple(self._means.read(thumbnail.rgb, elapsed_s)[0].tolist())
 
-    def _choose(self, before: Thumbnail, thumbnail: Thumbnail, poses: list[Pose]) -> None:
+    def _choose(
+        self, before: Thumbnail, thumbnail: Thumbnail, bodies: list[Body], poses: list[Pose]
+    ) -> None:
         """Weigh the pixels that would show a lamp's flicker, and not a pulse."""
         usable = skin.unclipped(thumbnail.rgb) > 0.5
         self._poses, self._room = poses, usable.copy()
-        for pose in poses:
-            self._room &= ~on_person((thumbnail.points - pose.center) / pose.axis)
+        for body in bodies:
+            self._room &= ~body.covers(thumbnail.points)
         weights = self._room
         if poses and self._room.mean() < AMPLE_SHARE:
             weights = self._room | (usable & _unlike_skin(thumbnail, poses))

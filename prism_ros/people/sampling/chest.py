@@ -1,72 +1,87 @@
-"""The motion of each person's chest, head and surroundings, about ten times a second."""
+"""The motion of each person's chest, head and surroundings, about ten times a second.
+
+Below a face, the surroundings lie beside the head. For any other trunk they are the whole scene on
+either side. The legs then stand in for the head, as a lying person's head moves with their chest.
+With neither in view, the scene's four quarters do.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from prism_ros.images.frame import Frame
-from prism_ros.people.regions import Regions, head_above
-from prism_ros.people.sampling.flow import CELL_POINTS, Flow
+from prism_ros.people.body import CHEST_BELOW_FACE, OUTLINE, Body
+from prism_ros.people.regions import Regions
+from prism_ros.people.sampling.flow import Flow
 from prism_ros.people.sampling.repeats import Repeats
-from prism_ros.people.thumbnail import on_person
-from prism_ros.people.warping import Pose
-from prism_ros.trace import HEAD, REGION_COUNT, ChestSample, Region
+from prism_ros.people.warping import Grid, Pose
+from prism_ros.trace import HEAD, REGION_COUNT, SURROUNDINGS, ChestSample, Region
 
 LEAST_STEP_S = 0.075  # every third frame at 30 fps, and every frame at 12
 LONGEST_STEP_S = 0.6  # over a longer one, too much may have moved
-ADRIFT_WIDTHS = 0.2  # how far a face may move before its grid is laid anew
+ADRIFT_WIDTHS = 0.2  # how far a person may move before their grid is laid anew
 REPEAT_S = 30.0  # a picture that comes again so soon is a loop, whose seam would pass for a breath
 NOISE = 4.0  # the texture that a plain surface has, by the sensor's noise alone
+COLUMNS = 10  # of cells: half a face width each around a person, or across the whole scene
+FURTHEST_HEAD, NEAREST_LEG = 4.0, 3.5  # face widths from the chest
+LEAST_LEGS = 4.0  # square face widths in view
 
-# Left, right, top and bottom of each region, in face widths from the face's centre.
-_BOXES = (
-    *((x, x + 0.5, y, y + 0.5) for y in (-0.5, 0) for x in (-0.5, 0)),
-    *(
-        (*across, *down)
-        for down in ((1, 1.5), (1.5, 2.5))
-        for across in ((-1.5, -0.5), (-0.5, 0), (0, 0.5), (0.5, 1.5))
-    ),
-    (-2.5, -1.5, -1, 0),
-    (1.5, 2.5, -1, 0),
-)
-_X, _Y = CELL_POINTS.real, CELL_POINTS.imag
-_MEMBERS = np.array([(x0 < _X) & (x1 > _X) & (y0 < _Y) & (y1 > _Y) for x0, x1, y0, y1 in _BOXES])
-_SHARES = _MEMBERS / _MEMBERS.sum(axis=1, keepdims=True)  # (regions, cells)
-_ON_FACE = _MEMBERS[HEAD].any(axis=0)
-_PLACES = np.column_stack([_X, _Y, np.ones(len(_X))])
-_CORNERS = CELL_POINTS + 0.25 * np.array([[1 + 1j], [1 - 1j], [-1 + 1j], [-1 - 1j]])
+_CORNERS = 0.5 * np.array([[1 + 1j], [1 - 1j], [-1 + 1j], [-1 - 1j]])  # of a cell
+
+
+class _Scene(NamedTuple):
+    flow: Flow
+    moments: np.ndarray
+    covered: dict[int, np.ndarray]  # by person, the cells that they reach into
 
 
 class Chests:
-    """Of all the people of one camera."""
+    """Of all the people before one camera."""
 
     def __init__(self) -> None:
         self._chests: dict[int, _Chest] = {}
+        self._scene: Flow | None = None
         self._sampled_s = -math.inf
 
     def sample(self, frame: Frame, people: list[Regions], now_s: float) -> tuple[ChestSample, ...]:
         """Take each frame in turn. Most give nothing."""
-        self._chests = {p.person_id: self._chests.get(p.person_id) or _Chest() for p in people}
-        due, samples = now_s - self._sampled_s >= LEAST_STEP_S, []
-        self._sampled_s = now_s if due else self._sampled_s
-        for person in people:
-            if person.trunk is None:
-                continue
-            chest, pose = self._chests[person.person_id], head_above(person.trunk)
-            fresh = chest.is_fresh(frame, pose, now_s)
-            if due:
-                if fresh:
-                    others = [other.extent for other in people if other is not person]
-                    chest.follow(frame, pose, others, now_s)
-                samples.append(ChestSample(person.person_id, chest.report(now_s)))
-        return tuple(samples)
+        self._chests = {
+            p.person_id: self._chests.get(p.person_id) or _Chest(p.person_id) for p in people
+        }
+        seen = [(p, p.trunk, self._chests[p.person_id]) for p in people if p.trunk]
+        fresh = [chest.is_fresh(frame, trunk.pose, now_s) for _, trunk, chest in seen]
+        if not seen or now_s - self._sampled_s < LEAST_STEP_S:
+            return ()
+        wanted = any(trunk.outline is not None for _, trunk, _ in seen)
+        scene = self._scene_motion(frame, people, now_s) if wanted else None
+        self._scene, self._sampled_s = self._scene if wanted else None, now_s
+        for (person, trunk, chest), is_fresh in zip(seen, fresh, strict=True):
+            if is_fresh:
+                others = [_keep_out(other) for other in people if other is not person]
+                chest.follow(frame, trunk, others, scene, now_s)
+        return tuple(
+            ChestSample(person.person_id, chest.report(now_s)) for person, _, chest in seen
+        )
+
+    def _scene_motion(self, frame: Frame, people: list[Regions], now_s: float) -> _Scene | None:
+        flow, unbroken = self._scene, now_s - self._sampled_s <= LONGEST_STEP_S
+        if not (flow and unbroken and flow.size == (frame.width, frame.height)):
+            side = max(frame.width, frame.height) / COLUMNS
+            columns, rows = (max(round(length / side), 1) for length in (frame.width, frame.height))
+            whole = Pose(complex(frame.width, frame.height) / 2, side)
+            self._scene = Flow(frame, whole, Grid(columns, rows, 1))
+            return None
+        spots = flow.pose.to_image(flow.points + np.vstack([_CORNERS, 0]))
+        covered = {p.person_id: p.extent.covers(spots).sum(axis=0) > 0 for p in people}
+        return _Scene(flow, flow.moments(frame), covered)
 
 
 class _Chest:
-    def __init__(self) -> None:
+    def __init__(self, person_id: int) -> None:
+        self._person_id = person_id
         self._regions = np.zeros((REGION_COUNT, 7))
         self._flow: Flow | None = None
         self._repeats: Repeats[float] = Repeats(REPEAT_S)
@@ -74,8 +89,7 @@ class _Chest:
 
     def is_fresh(self, frame: Frame, pose: Pose, now_s: float) -> bool:
         """Whether the trunk has shown something new since the last report."""
-        trunk = pose.moved(1j, 3)
-        if self._repeats.read(frame, trunk, now_s, lambda: now_s) == now_s:
+        if self._repeats.read(frame, pose.moved(-0.75j, 3), now_s, lambda: now_s) == now_s:
             self._fresh_s = now_s
         return self._fresh_s > self._reported_s
 
@@ -85,33 +99,133 @@ class _Chest:
             tuple[Region, ...], tuple(map(tuple, self._regions.astype(np.float32).tolist()))
         )
 
-    def follow(self, frame: Frame, pose: Pose, others: list[Pose], now_s: float) -> None:
+    def follow(
+        self,
+        frame: Frame,
+        body: Body,
+        others: list[Body],
+        scene: _Scene | None,
+        now_s: float,
+    ) -> None:
         flow = self._flow
         unbroken = now_s - self._reported_s <= LONGEST_STEP_S
         if flow and unbroken and flow.size == (frame.width, frame.height):
-            self._add(flow.moments(frame), _own_cells(flow.pose, others))
-            moved = abs(flow.pose.center - pose.center) + abs(flow.pose.axis - pose.axis)
-            if moved < ADRIFT_WIDTHS * pose.width:
+            self._add_near(flow, flow.moments(frame), others)
+            if scene and self._body.outline is not None:
+                self._add_scene(scene)
+            old = self._body.pose
+            moved = abs(old.center - body.pose.center) + abs(old.axis - body.pose.axis)
+            if moved < ADRIFT_WIDTHS * old.width and body.outline is self._body.outline:
                 return
-        self._flow = Flow(frame, pose)
+        self._lay_out(frame, body)
 
-    def _add(self, moments: np.ndarray, own: np.ndarray) -> None:
-        shares, cells = _SHARES * own, moments.reshape(-1, 6)
-        xx, xy, across, _, yy, down = (shares @ cells).T
-        # Diagonal loading, since a lone edge says nothing of motion along itself.
-        loading = NOISE + 0.01 * (xx + yy)
-        a, b = xx + loading, yy + loading
-        places = shares * (cells[:, 0] + cells[:, 4] + 1e-6) @ _PLACES
-        regions = self._regions.T
-        regions[:2] = places.T[:2] / (places[:, 2] + 1e-12)
-        regions[2:4] += np.array([b * across - xy * down, a * down - xy * across]) / (a * b - xy**2)
-        regions[4:] = xx, xy, yy
+    def _lay_out(self, frame: Frame, body: Body) -> None:
+        """Cover the chest and the head with cells, and assign those to regions."""
+        half, head = body.chest_size / 2, body.head
+        self._has_legs = _legs_in_view(body, frame) >= LEAST_LEGS
+        head = head if head and abs(head.center) < FURTHEST_HEAD and not self._has_legs else None
+        bottom = max(half.imag, head.center.imag + 0.5 if head else 0)
+        top = min(-half.imag, head.center.imag - 1 if head else 0)
+        rows = math.ceil(2 * (bottom - top) - 1e-6)
+        middle = 1j * (bottom - rows / 4)
+        self._body, self._flow = body, Flow(frame, body.pose.moved(middle), Grid(COLUMNS, rows, 2))
+        points = self._points = self._flow.points + middle
+        own = body.covers(body.pose.to_image(points))
+        self._on_head = beside = np.zeros(len(points), bool)
+        quarters = np.zeros(len(points), int)
+        if head:
+            offsets = (points - head.center) / head.axis
+            self._on_head = np.maximum(abs(offsets.real), abs(offsets.imag)) < 0.5
+            quarters = _quarters(offsets)
+            beside = (abs(offsets.real) > 1.5) & (offsets.imag < 0) & (offsets.imag > -1) & ~own
+        # The columns beside the breastbone and the row at the shoulders are the narrower.
+        columns = np.digitize(points.real, np.array([-1, 0, 1]) * half.real / 3)
+        parts = columns + 4 * (points.imag > -half.imag / 3)
+        chest = body.in_chest(points) & own & ~self._on_head
+        members = np.array(
+            [
+                *(self._on_head & (quarters == number) for number in range(4)),
+                *(chest & (parts == number) for number in range(8)),
+                *(beside & (np.sign(points.real) == side) for side in (-1, 1)),
+            ]
+        )
+        self._near = np.ones(REGION_COUNT, bool)  # the other regions are the scene's
+        if body.outline is not None:
+            self._near[HEAD], self._near[SURROUNDINGS] = self._on_head.any(), False
+        self._shares = _shares(members[self._near])
+
+    def _add_near(self, flow: Flow, moments: np.ndarray, others: list[Body]) -> None:
+        """Cells that somebody else's body can reach into are left out, whoever is in front."""
+        corners = flow.pose.to_image(flow.points + _CORNERS / 2)
+        shared = np.any([other.covers(corners) for other in others] or [0 * corners], axis=(0, 1))
+        shares = self._shares * (self._on_head | ~shared)
+        self._regions[self._near] = _moved(self._regions[self._near], shares, moments, self._points)
+
+    def _add_scene(self, scene: _Scene) -> None:
+        """The regions that are not near the chest, on the body's axes and in its units."""
+        (flow, moments, covered), pose, far = scene, self._body.pose, ~self._near
+        points = (flow.pose.to_image(flow.points) - pose.center) / pose.axis
+        people = sum(covered.values())
+        members = np.zeros((REGION_COUNT, len(points)), bool)
+        members[HEAD] = (_quarters(points) == np.arange(4)[:, None]) & (people == 0)
+        members[SURROUNDINGS] = np.array([points.real <= 0, points.real > 0]) & (people == 0)
+        if self._has_legs:
+            legs = covered[self._person_id] & _is_leg(points) & (people == 1)
+            middle = points[legs].sum() / max(legs.sum(), 1)
+            members[HEAD] = (_quarters(points - middle) == np.arange(4)[:, None]) & legs
+        step = pose.axis / flow.pose.axis
+        axes = np.array([[step.real, step.imag], [-step.imag, step.real]])
+        turned = axes @ moments
+        turned[..., :2] = turned[..., :2] @ axes.T
+        shares, noise = _shares(members[far]), NOISE * abs(step / 4) ** 2
+        self._regions[far] = _moved(self._regions[far], shares, turned, points, noise)
 
 
-def _own_cells(pose: Pose, others: list[Pose]) -> np.ndarray:
-    """Those (cells,) that nobody else's body can reach into, whoever is in front."""
-    own: np.ndarray = np.ones(len(_X), bool)
-    for other in others:
-        corners = (pose.center + pose.axis * _CORNERS - other.center) / other.axis
-        own = own & (_ON_FACE | ~on_person(corners).any(axis=0))
-    return own
+def _is_leg(points: np.ndarray) -> np.ndarray:
+    return (abs(points) > NEAREST_LEG) & (points.imag > 0)
+
+
+def _legs_in_view(body: Body, frame: Frame) -> float:
+    """Their area in square face widths."""
+    if body.outline is None:
+        return 0.0
+    rows, columns = np.nonzero(body.outline > 0.5)
+    points = (columns + 1j * rows - OUTLINE.middle) / OUTLINE.px_per_width
+    x, y = (legs := body.pose.to_image(points[_is_leg(points)])).real, legs.imag
+    inside = (x >= 0) & (x < frame.width) & (y >= 0) & (y < frame.height)
+    return inside.sum() / OUTLINE.px_per_width**2
+
+
+def _quarters(offsets: np.ndarray) -> np.ndarray:
+    """0 to 3, in reading order."""
+    return (offsets.real > 0) + 2 * (offsets.imag > 0)
+
+
+def _shares(members: np.ndarray) -> np.ndarray:
+    return members / np.maximum(members.sum(axis=1, keepdims=True), 1)
+
+
+def _moved(
+    regions: np.ndarray,
+    shares: np.ndarray,
+    moments: np.ndarray,
+    points: np.ndarray,
+    noise: float = NOISE,
+) -> np.ndarray:
+    """Add a step to `regions` (r, 7), each of which has `shares` (r, c) of c cells."""
+    cells = moments.reshape(-1, 6)
+    xx, xy, across, _, yy, down = (shares @ cells).T
+    # Diagonal loading, since a lone edge says nothing of motion along itself.
+    loading = noise + 0.01 * (xx + yy)
+    a, b = xx + loading, yy + loading
+    weights = shares * (cells[:, 0] + cells[:, 4] + 1e-6)
+    places = weights @ (points + CHEST_BELOW_FACE * 1j) / (weights.sum(axis=1) + 1e-12)
+    regions.T[:2] = places.real, places.imag
+    regions.T[2:4] += np.array([b * across - xy * down, a * down - xy * across]) / (a * b - xy**2)
+    regions.T[4:] = xx, xy, yy
+    return regions
+
+
+def _keep_out(person: Regions) -> Body:
+    """An outline may miss what lies behind another, so an upright person's usual one is safer."""
+    return person.trunk or person.extent

@@ -30,7 +30,7 @@ class Colours(NamedTuple):
 
 
 class ColourSampler:
-    def __init__(self, roi: str, chip: Chip, landmarks: np.ndarray) -> None:
+    def __init__(self, roi: str, chip: Chip, landmarks: np.ndarray | None) -> None:
         self._skin_only = roi == "skin"
         cells = SKIN_CELLS if self._skin_only else BOX_CELLS
         self._cell_areas = np.outer(cells.rows.sum(axis=1), cells.columns.sum(axis=1)).ravel()
@@ -50,13 +50,13 @@ class ColourSampler:
         means[self._unseen] = np.nan
         return Colours(means, self._area_widths2, skin.clipped_share(chip.rgb, self._outline))
 
-    def refresh(self, before: Chip, after: Chip, landmarks: np.ndarray) -> None:
+    def refresh(self, before: Chip, after: Chip, landmarks: np.ndarray | None) -> None:
         """Choose the skin anew, given one frame as it was cut so far and as it is from now on."""
         self._choose(after, landmarks)
         self._weigh(before, after)
         self._chosen_level = None
 
-    def _choose(self, chip: Chip, landmarks: np.ndarray) -> None:
+    def _choose(self, chip: Chip, landmarks: np.ndarray | None) -> None:
         self._landmarks = landmarks
         # Each pixel's weight in the whole, 0-1 (rows, columns).
         self.region = skin.face_region(landmarks) if self._skin_only else _WHOLE_BOX

@@ -36,8 +36,10 @@ def cell_grid(columns: int, rows: int) -> Cells:
     return Cells(bands(rows, CHIP.rows), bands(columns, CHIP.columns))
 
 
-def face_region(landmarks: np.ndarray) -> np.ndarray:
-    """The face's oval down to the chin, less its eyes and mouth."""
+def face_region(landmarks: np.ndarray | None) -> np.ndarray:
+    """The face's oval down to the chin, less its eyes and mouth; the oval alone for other skin."""
+    if landmarks is None:
+        return _OVAL
     left_eye, right_eye, _, left_lip, right_lip = landmarks.tolist()
     eyes, mouth = (left_eye + right_eye) / 2, (left_lip + right_lip) / 2
     # In a turned face the eyes draw together and move to one side: that cheek narrows.
@@ -50,13 +52,17 @@ def face_region(landmarks: np.ndarray) -> np.ndarray:
     return face * _outside(mouth + 0.03j, 0.25, 0.12)
 
 
-def usable_skin(chip: np.ndarray, region: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
+def usable_skin(chip: np.ndarray, region: np.ndarray, landmarks: np.ndarray | None) -> np.ndarray:
     """Weigh pixels by how like this face's own skin they are, and how far from clipping.
 
     That leaves out hair, beard, mask, spectacles and glare on any skin tone, under any lamp.
     """
     traits = colour_traits(chip)
-    core = _surest_skin(traits, region, landmarks)
+    if landmarks is None:
+        hued = (region >= 0.5 * region.max()) & skin_hued(chip)
+        core = traits[:, hued if hued.any() else region >= 0.5 * region.max()]
+    else:
+        core = _surest_skin(traits, region, landmarks)
     usual = _median(core)
     # Shading spreads brightness widely, hue hardly; the floors are for evenly lit faces.
     spread = np.maximum(1.5 * _median(abs(core - usual)), [[0.17], [0.04], [0.04]])
@@ -71,6 +77,15 @@ def colour_traits(rgb: np.ndarray) -> np.ndarray:
     """Brightness and two hues (3, h, w) of float32 pixels (h, w, 3), as logarithms."""
     red, green, blue = cv2.split(cv2.log(rgb + 4))
     return np.array([green, red - green, blue - green])
+
+
+def skin_hued(rgb: np.ndarray) -> np.ndarray:
+    """Where (h, w) pixels may be skin of any tone: blood makes red lead, and by more than yellow.
+
+    It serves only to tell bare skin from cloth where no face has been detected.
+    """
+    _, red, blue = colour_traits(rgb)
+    return (red > 0.07) & (red < 0.7) & (blue < 0.5 * red) & (blue > -1.6 * red)
 
 
 def unclipped(rgb: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from prism_ros.images.frame import Frame
 from prism_ros.people.regions import HEIGHT_PER_WIDTH, Skin
-from prism_ros.people.sampling.box_smoothing import BoxSmoother
+from prism_ros.people.sampling.box_smoothing import SMOOTHING_S, BoxSmoother
 from prism_ros.people.sampling.colours import Chip, Colours, ColourSampler
 from prism_ros.people.sampling.repeats import Repeats
 from prism_ros.people.warping import CHIP, Pose, Viewer
@@ -18,7 +18,9 @@ from prism_ros.trace import LONGEST_LOOP_S, NO_COLOUR, Box, FaceSample
 
 class SkinSampler:
     def __init__(self, person_id: int, roi: str, skin: Skin) -> None:
-        self._person_id = person_id
+        self._person_id, self.source = person_id, skin.source
+        self.sway = 0j  # px: how far the skin is from where it has lately been
+        self._usual_center = skin.pose.center
         self.colours = ColourSampler(roi, _chip(skin.viewer, skin.pose), skin.landmarks)
         self._smoother = BoxSmoother()
         self._repeats: Repeats[Colours] = Repeats(LONGEST_LOOP_S)
@@ -37,6 +39,8 @@ class SkinSampler:
             return None
         elapsed_s = 0.0 if self._sampled_s is None else now_s - self._sampled_s
         self._sampled_s = now_s
+        self.sway = (skin.pose.center - self._usual_center) * math.exp(-elapsed_s / SMOOTHING_S)
+        self._usual_center = skin.pose.center - self.sway
 
         def measure() -> Colours:
             return self.colours.read(_chip(skin.viewer, skin.pose), elapsed_s)
