@@ -15,6 +15,7 @@ from typing import Any
 
 import prism_ros
 from prism_ros.people.config import FaceConfig
+from prism_ros.people.finding import pose_model
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import Source, open_recording
 from prism_ros.trace import Box, ChestSample, FaceSample, TraceFrame
@@ -82,7 +83,9 @@ def _key(source: Source, config: FaceConfig, topic: str | None) -> str:
     digest = hashlib.sha256(repr((config, topic, source.fps, source.clock)).encode())
     media = Path(source.path)
     inputs = sorted(media.iterdir()) if media.is_dir() else [media]
-    for path in filter(Path.is_file, [*inputs, Path(config.weights)]):
+    bodies = Path(config.body_weights).expanduser()
+    models = [Path(config.weights), bodies, *(bodies / name for name in pose_model.FILES)]
+    for path in filter(Path.is_file, [*inputs, *models, *(pose_model.find() or ())]):
         status = path.stat()
         digest.update(repr((os.path.realpath(path), status.st_size, status.st_mtime_ns)).encode())
     package = Path(prism_ros.__file__).parent

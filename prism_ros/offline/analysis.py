@@ -161,7 +161,7 @@ class _Seen:
         """Names only what was measured. A refusal is one line, so it carries the warnings too."""
         black = ["the picture is nearly black; add light"] * (0 <= self.brightest < _BLACK_LEVEL)
         causes = "; ".join(black + warnings) or "no cause was measured"
-        return f"no face was found in {frame_count} frames; {causes}"
+        return f"no face was found in {frame_count} frames, and no body; {causes}"
 
 
 def _beside(windows: list[TimedEstimate], records: list[Vitals]) -> list[Vitals]:

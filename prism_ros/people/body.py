@@ -45,7 +45,7 @@ class Body(NamedTuple):
         rows, columns = np.rint([pixels.imag, pixels.real]).astype(int).clip(0, OUTLINE.rows - 1)
         return self.outline[rows, columns] > 0.5
 
-    def in_chest(self, local: np.ndarray) -> np.ndarray:
+    def in_chest(self, local: np.ndarray | complex) -> np.ndarray:
         """Which of its own points, complex (...), are in the chest's rectangle."""
         half = self.chest_size / 2
         return (abs(np.real(local)) < half.real) & (abs(np.imag(local)) < half.imag)

@@ -157,7 +157,11 @@ class BodyFinder:
         if self._is_known(best.square) or any(_has_face(best, face) for face in self._faces()):
             return None
         # To miss somebody who leans over a known person is to count their breaths as that one's.
-        crowded = any(person.extent.covers(_chest_in(square)) for person in self._known)
+        # But a print or a fold on a known person's chest passes for a head.
+        nose, trunks = best.skeleton.points[NOSE], [person.extent for person in self._known]
+        crowded = any(trunk.covers(_chest_in(square)) for trunk in trunks) and not any(
+            trunk.in_chest(trunk.pose.to_local(nose)) for trunk in trunks
+        )
         sure = SURE_BESIDE if crowded else SURE
         others = [first]
         for shift, factor, mirrored in CROPS:

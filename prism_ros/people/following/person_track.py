@@ -17,6 +17,7 @@ UNCONFIRMED_S = 10.0  # for which a body that looks changed is followed without 
 DOUBT_S = 0.9  # after a face is hidden: time for two checks of whether another is in its place
 RECTANGLE_S = 3.0  # for which a rectangle vouches for somebody
 BODY_MARGIN, PATCH_MARGIN = 4.5, 1.8
+ASTRAY_WIDTHS = 1.5  # from a face to its body's head
 ROUGH_SD = 0.5  # a body that is less sure of its scale is only a rectangle's guess
 # A body is straight below its face if its head and its chest's roll are this near to the face's.
 STRAIGHT_WIDTHS, STRAIGHT_RAD = 0.9, 0.6
@@ -52,6 +53,10 @@ class PersonTrack:
         return self._body is not None and self._body.size_sd > ROUGH_SD
 
     @property
+    def body_in_view(self) -> bool:
+        return self._trunk is not None and not self._trunk.hidden
+
+    @property
     def has_body(self) -> bool:
         return self._body is not None
 
@@ -64,6 +69,10 @@ class PersonTrack:
         face = self.face if self.face and not self.face.hidden else None
         if now_s - trunk.followed_s >= FOLLOW_S[bool(face)] or (self.face and not face):
             trunk.follow(frame, now_s)
+            head = self.body.in_image(self.body.head)
+            if face and head and abs(face.pose.to_local(head.center)) > ASTRAY_WIDTHS:
+                self.drop_body()  # its template has gone off with something that passed
+                return
         if face and self._face_on_body and not trunk.hidden:
             self._face_on_body = self.body.to_local(face.pose)
         if self._patch and not self.face:
@@ -72,7 +81,10 @@ class PersonTrack:
         # After a break, a face tells better than clothes do whether the same person is back.
         patience_s = BRIEF_S if self.face and not face else HIDDEN_S
         if now_s - trunk.seen_s > patience_s or (stale and not self.rectangle):
-            self._body = self._trunk = self._patch = self._face_on_body = None
+            self.drop_body()
+
+    def drop_body(self) -> None:
+        self._body = self._trunk = self._patch = self._face_on_body = None
 
     def take_body(self, frame: Frame, body: Body, now_s: float) -> None:
         """A body that looks as it did keeps its place, so that a detector's jitter stays out."""

@@ -40,6 +40,8 @@ class Tracker:
         ended = [face for face in self._faces() if face.ended or self._is_duplicate(face)]
         self._tracks = [track for track in self._tracks if not (track.face and track.face.replaced)]
         for track in self._tracks:
+            if self._may_be_mixed_up(track):
+                track.drop_body()
             track.face = None if track.face in ended else track.face
             track.follow_body(frame, now_s)
         self._tracks = [track for track in self._tracks if not track.ended]
@@ -169,6 +171,16 @@ class Tracker:
         return not face.hidden and any(
             not other.hidden and abs(face.pose.to_local(other.pose.center)) < 0.3
             for other in self._overlapping(face.pose, face)
+        )
+
+    def _may_be_mixed_up(self, track: PersonTrack) -> bool:
+        """Whether its body is where another's is, so that the template could follow either."""
+        if track.face:
+            return bool(self._overlapping(track.face.pose, track.face))
+        others = (other for other in self._tracks if other is not track and not other.ended)
+        return track.body_in_view and any(
+            abs(track.body.pose.to_local(other.body.pose.center)) < SAME_CHEST / 2
+            for other in others
         )
 
     def _overlapping(self, pose: Pose, own: FaceTrack | None = None) -> list[FaceTrack]:
