@@ -70,7 +70,8 @@ def film(
     )
     # A shift of under a pixel, to first order. Interpolating would blur at twice the rate.
     slope = (reach_px * np.gradient(image, axis=0)).astype(np.float32)
-    flush = 0.003 * image * PULSE_COLOUR * skin_of(still.rgb)[..., None] if bpm else image
+    skin = skin_of(still.rgb) * (abs(offsets) < 0.8 * still.trunk_px)  # not the floor further off
+    flush = 0.003 * image * PULSE_COLOUR * skin[..., None] if bpm else image
     noise = NOISE_LEVELS * rng.standard_normal(2 * image.size, np.float32)
     for t_s in np.arange(0, seconds, 1 / fps):
         grain = noise[(start := rng.integers(image.size)) : start + image.size]

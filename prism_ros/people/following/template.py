@@ -19,6 +19,7 @@ from prism_ros.people.warping import CHIP, Grid, Pose, Viewer, ramp
 
 MAX_STEPS = 6
 SETTLED_WIDTHS = 0.006  # after a step this small, what is left is a small fraction of it
+DIVERGED = 0.05  # a loss of correlation
 UNSTABLE = 0.25  # the squared error, in local contrast, at which a pixel counts half
 RIGID_BELOW = 0.5  # of the face being stable
 ADAPT_S = 0.2
@@ -50,6 +51,7 @@ class Template:
 
     def align(self, viewer: Viewer, pose: Pose, most_steps: int = MAX_STEPS) -> Match:
         """Find the best pose within about a tenth of a width of `pose`."""
+        best = None
         for _ in range(most_steps):
             seen = local_contrast(viewer.view(pose, CHIP))
             expected, weighted, energy = self._contrast, self._weighted, self._energy
@@ -64,6 +66,10 @@ class Template:
             if visible is not None:
                 seen = cv2.scaleAdd(error * visible, 1.0, expected)
                 error *= visible
+            if best and correlation < best.correlation - DIVERGED:
+                return best  # the steps overshoot on a fine check, and at the image's edge
+            if best is None or correlation > best.correlation:
+                best = Match(pose, correlation, seen)
             x, y, scale, roll = (self._solver @ error.ravel()).tolist()
             shift, factor = complex(x, y), complex(scale, roll)
             size = abs(shift) + abs(factor) / 3

@@ -80,12 +80,12 @@ def colour_traits(rgb: np.ndarray) -> np.ndarray:
 
 
 def skin_hued(rgb: np.ndarray) -> np.ndarray:
-    """Where (h, w) pixels may be skin of any tone: blood makes red lead, and by more than yellow.
+    """Where (h, w) pixels may be skin of any tone: blood makes red lead, even in cool light.
 
     It serves only to tell bare skin from cloth where no face has been detected.
     """
     _, red, blue = colour_traits(rgb)
-    return (red > 0.07) & (red < 0.7) & (blue < 0.5 * red) & (blue > -1.6 * red)
+    return (red > 0.05) & (red < 0.7) & (blue < 0.9 * red) & (blue > -1.6 * red)
 
 
 def unclipped(rgb: np.ndarray) -> np.ndarray:
