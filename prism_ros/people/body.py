@@ -48,7 +48,8 @@ class Body(NamedTuple):
     def in_chest(self, local: np.ndarray | complex) -> np.ndarray:
         """Which of its own points, complex (...), are in the chest's rectangle."""
         half = self.chest_size / 2
-        return (abs(np.real(local)) < half.real) & (abs(np.imag(local)) < half.imag)
+        points = np.asarray(local)
+        return (abs(points.real) < half.real) & (abs(points.imag) < half.imag)
 
 
 def body_below(face: Pose) -> Body:
