@@ -14,6 +14,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/MeasureVitalSigns.action
   msg/BreathingRate.msg
   msg/BreathingWave.msg
+  msg/ChestResidual.msg
   msg/ChestSample.msg
   msg/ChestTrace.msg
   msg/FaceBox.msg

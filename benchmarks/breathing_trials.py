@@ -11,11 +11,13 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from math import inf, nan
 from pathlib import Path
+from typing import Any
 
 import chests
 import cv2
 import lending
 import numpy as np
+import stills
 import video_trials
 from chests import FACE_PX, Sitter
 from lending import DATA, Images
@@ -25,12 +27,17 @@ from prism_ros.breathing.history import WINDOW_S
 from prism_ros.evaluation.reference_breaths import breathing_rate_per_min
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.video import read_video
-from prism_ros.trace import TraceFrame
+from prism_ros.simulation import disturbances
+from prism_ros.simulation.scene import SWAY_HZ, SWAY_SHARES
+from prism_ros.trace import FaceSample, TraceFrame
 
 BELT, LABELLED, LENT, STILL = "belt", "model-labelled", "lent breathing", "no breathing"
+SHARE_LYING = 3  # each seed takes every third of the lying people
 LENGTH_S = 50
 SIZE_PX = 0.35  # RMS
 BOB_PX = 2.0
+_CHEST = (chests.CENTER[0], chests.CENTER[1] + 1.75 * FACE_PX)
+_NONE = dict.fromkeys(range(1, LENGTH_S + 1), inf)
 
 
 @dataclass(frozen=True)
@@ -40,16 +47,23 @@ class Trial:
     person: str  # whose breathing it is; empty if nobody's
     frames: list[TraceFrame]
     truths: dict[int, float] = field(default_factory=dict)  # by second; infinite with no breathing
+    event_s: float = 0.0  # when the breaths stopped, or the camera came to rest
 
 
 def sources(seed: int) -> dict[str, Callable[[], Iterator[Trial]]]:
     """By name, so that they can be made side by side."""
     made = {f"chest{n}_{seed}": partial(_of_still, n, seed) for n in range(len(chests.stills()))}
+    lying = range(seed % SHARE_LYING, len(_lying_people()), SHARE_LYING)
+    made |= {f"lying{n}_{seed}": partial(_of_lying, n, seed) for n in lying}
     return {**made, "chests": _of_videos}
 
 
 def cached(seed: int, name: str) -> list[Trial]:
-    return video_trials.kept(name, sources(seed)[name], __file__, chests.__file__)
+    files = __file__, chests.__file__, stills.__file__, disturbances.__file__
+    return video_trials.kept(name, sources(seed)[name], *files)
+
+
+_lying_people = cache(stills.lying_people)
 
 
 @cache
@@ -85,8 +99,7 @@ class Breaths:
 
 def _of_still(number: int, seed: int) -> Iterator[Trial]:
     path, rng = chests.stills()[number], np.random.default_rng([seed, number])
-    for _ in range(2):
-        yield from _breathing(path, rng)
+    yield from _breathing(path, rng)
     yield from _not_breathing(path, rng)
     yield from _in_pairs(path, chests.stills()[number - 3], rng)
 
@@ -97,6 +110,9 @@ def _breathing(path: Path, rng: np.random.Generator) -> Iterator[Trial]:
         "lying",
         "H.264",
         "bobbing camera",
+        "swaying camera",
+        "jolt",
+        "light",
         "restless",
         "any size",
         "stopping",
@@ -104,11 +120,20 @@ def _breathing(path: Path, rng: np.random.Generator) -> Iterator[Trial]:
         t_s = _times_s(20 if condition == "H.264" else 10)
         breaths = Breaths(rng, t_s, 60 if condition == "any size" else 45)
         sitter = Sitter(path, SIZE_PX * breaths.wave, head_share=rng.uniform(0, 0.4))
-        truths, after = breaths.truths(), iter
+        truths, after, event_s = breaths.truths(), iter, 0.0
         if condition == "lying":
             sitter, after = replace(sitter, swelling=True), chests.lying
         elif condition == "bobbing camera":
             sitter = replace(sitter, **_bobbing(rng, t_s, unlike_per_min=breaths.rate_per_min))
+        elif condition == "swaying camera":
+            sitter = replace(sitter, **_swaying(rng, t_s))
+        elif condition == "jolt":
+            event_s = rng.uniform(3, 40)
+            shake = np.sin(np.pi * np.clip(event_s - t_s, 0, 1)) * np.sin(4 * np.pi * t_s)
+            sitter = replace(sitter, camera=np.outer(shake, rng.normal(0, 4, 2)))
+        elif condition == "light":
+            lights = _disturbances(rng, _CHEST, FACE_PX, breaths.rate_per_min)
+            after = partial(_disturbed, lights[rng.choice(["light bands", "pumping contrast"])])
         elif condition == "restless":
             sitter = replace(sitter, head=_fidgets(rng, t_s, 3), body=_fidgets(rng, t_s, 0.7))
         elif condition == "any size":
@@ -116,12 +141,12 @@ def _breathing(path: Path, rng: np.random.Generator) -> Iterator[Trial]:
         elif condition == "stopping":
             stop = round(rng.uniform(20, 34) * 10)
             sitter.breath[stop:] = sitter.breath[stop]
-            late_s = t_s[stop] + max(10, 120 / breaths.rate_per_min)
+            event_s = t_s[stop]
+            late_s = event_s + max(10, 120 / breaths.rate_per_min)
             truths = {end_s: inf for end_s in truths if end_s >= late_s}
         frames = _filmed(after(sitter.frames(t_s)), t_s, 60 if condition == "H.264" else 0)
-        yield Trial(
-            STILL if condition == "stopping" else LENT, condition, breaths.person, frames, truths
-        )
+        kind = STILL if condition == "stopping" else LENT
+        yield Trial(kind, condition, breaths.person, frames, truths, event_s)
 
 
 def _not_breathing(path: Path, rng: np.random.Generator) -> Iterator[Trial]:
@@ -135,7 +160,9 @@ def _not_breathing(path: Path, rng: np.random.Generator) -> Iterator[Trial]:
         ("wavering lamp", {}, 0, flicker * rng.uniform(0.02, 0.15)),
         ("key frames every 2 s", {"body": _fidgets(rng, t_s, 0.05)}, 20, 0),
         ("a pulse only", nodding, 0, 0),
-        *(("bobbing camera", _bobbing(rng, t_s, size), 0, 0) for size in (0.5, BOB_PX, BOB_PX, 6)),
+        *(("bobbing camera", _bobbing(rng, t_s, size), 0, 0) for size in (0.5, BOB_PX, 6)),
+        ("swaying camera", _swaying(rng, t_s), 0, 0),
+        ("gimbal", {"gimbal": rocking * 2, "slope": rng.random() < 0.5}, 0, 0),
         ("bobbing camera, key frames", _bobbing(rng, t_s), 20, 0),
         ("rocked as a whole", {"body": rocking}, 0, 0),
         *(
@@ -146,7 +173,67 @@ def _not_breathing(path: Path, rng: np.random.Generator) -> Iterator[Trial]:
     ]
     for condition, motions, key_every, light in cases:
         frames = _filmed(Sitter(path, **motions).frames(t_s), t_s, key_every, light)
-        yield Trial(STILL, condition, "", frames, dict.fromkeys(range(1, LENGTH_S + 1), inf))
+        yield Trial(STILL, condition, "", frames, _NONE)
+    for condition, disturbance in _disturbances(rng, _CHEST, FACE_PX).items():
+        sitter = Sitter(path, **_swaying(rng, t_s, 0.7) if rng.random() < 0.3 else {})
+        frames = _filmed(_disturbed(disturbance, sitter.frames(t_s)), t_s)
+        yield Trial(STILL, condition, "", frames, _NONE)
+
+
+def _of_lying(number: int, seed: int) -> Iterator[Trial]:
+    still, rng = _lying_people()[number], np.random.default_rng([seed, number, 1])
+    breaths, chest = Breaths(rng, _times_s(10), 35), (still.chest.real, still.chest.imag)
+    images = stills.film(still, 0, LENGTH_S, seed=seed, breath=breaths.wave)
+    frames = _without_patches(video_trials.traced(images))
+    if frames[-1].faces:  # whoever is not found counts against the detector, and not here
+        near = _near(frames, chest, 1.2 * still.trunk_px)
+        yield Trial(LENT, "on the ground", breaths.person, near, breaths.truths())
+        kinds = _disturbances(rng, chest, still.trunk_px / 3.4)
+        images = _disturbed(kinds[kind := rng.choice(list(kinds))], stills.film(still, 0, LENGTH_S))
+        traced = video_trials.traced((t_s, cv2.convertScaleAbs(rgb)) for t_s, rgb in images)
+        yield Trial(STILL, kind, "", _near(traced, chest, 1.2 * still.trunk_px), _NONE)
+
+
+def _disturbances(
+    rng: np.random.Generator, chest: tuple[float, float], face_px: float, unlike_per_min: float = 0
+) -> dict[str, disturbances.Disturbance]:
+    def size(least: float, most: float) -> float:
+        return face_px * rng.uniform(least, most)
+
+    per_min = next(rate for rate in rng.uniform(8, 40, 99) if abs(rate - unlike_per_min) > 5)
+    leaves = {"depth": rng.uniform(0.1, 0.4), "leaf": size(0.1, 0.6), "reach": size(0.01, 0.06)}
+    wave = {
+        "reach": size(0.005, 0.03),
+        "wavelength": size(1, 4),
+        "heading_deg": rng.uniform(0, 180),
+    }
+    return {
+        "light bands": disturbances.LightBands(per_min, rng.uniform(0.02, 0.1), size(0.5, 2)),
+        "swaying shadow": disturbances.SwayingShadow(per_min, chest, size(2, 6), **leaves),
+        "hunting focus": disturbances.FocusHunting(per_min, size(0.01, 0.03)),
+        "pumping contrast": disturbances.TonePumping(per_min, rng.uniform(0.03, 0.15)),
+        "wind": disturbances.Ripple(per_min, chest, 1.7 * face_px, **wave),
+        "a hand": disturbances.Hand(
+            per_min, (chest[0] + size(-0.6, 0.6), chest[1]), size(0.35, 0.55), size(0.01, 0.05)
+        ),
+    }
+
+
+def _disturbed(disturbance: disturbances.Disturbance, images: Images) -> Images:
+    return ((t_s, disturbance(image.astype(np.float32), t_s)) for t_s, image in images)
+
+
+def _near(frames: list[TraceFrame], point: Any, reach_px: float) -> list[TraceFrame]:
+    """Only the person who is seen nearest to a point, if that is within reach."""
+
+    def apart_px(face: FaceSample) -> float:
+        return float(np.hypot(*np.subtract(face.box[:2], point)))
+
+    nearest = (sorted(frame.faces, key=apart_px)[:1] for frame in frames)
+    return [
+        replace(frame, faces=tuple(face for face in faces if apart_px(face) < reach_px))
+        for frame, faces in zip(frames, nearest, strict=True)
+    ]
 
 
 def _in_pairs(path: Path, other: Path, rng: np.random.Generator) -> Iterator[Trial]:
@@ -163,17 +250,7 @@ def _in_pairs(path: Path, other: Path, rng: np.random.Generator) -> Iterator[Tri
         )
         frames = _filmed(chests.together(*sitters, offset_px.tolist()), t_s)
         for breaths, center in zip(pair, (chests.CENTER + offset_px, chests.CENTER), strict=True):
-            own = [
-                replace(
-                    frame,
-                    faces=tuple(
-                        f
-                        for f in frame.faces
-                        if np.hypot(*np.subtract(f.box[:2], center)) < FACE_PX / 2
-                    ),
-                )
-                for frame in frames
-            ]
+            own = _near(frames, center, FACE_PX / 2)
             yield Trial(LENT, condition, breaths.person, own, breaths.truths())
 
 
@@ -196,6 +273,15 @@ def _bobbing(
     return {"camera": camera, "depths": depths}
 
 
+def _swaying(rng: np.random.Generator, t_s: np.ndarray, size_px: float = 2.0) -> dict[str, object]:
+    """A standing robot's irregular drift, of `size_px` RMS, with roll and parallax."""
+    angles = np.multiply.outer(t_s, 2 * np.pi * SWAY_HZ * rng.uniform(0.8, 1.25, (3, len(SWAY_HZ))))
+    x, y, roll = (np.sin(angles + rng.uniform(0, 7, angles.shape[1:])) @ SWAY_SHARES).T
+    camera = np.column_stack([x, y]) * size_px / np.hypot(x.std(), y.std())
+    depths = rng.uniform(0.9, 1.1), rng.uniform(0.3, 1)
+    return {"camera": camera, "roll": 0.1 * size_px * roll, "depths": depths}
+
+
 def _fidgets(rng: np.random.Generator, t_s: np.ndarray, size_px: float) -> np.ndarray:
     """Motion (n, 2) at 10 fps: a slow wander, and a sudden move every few seconds."""
     moves = rng.normal(size=(len(t_s), 2)) * (0.06 + (rng.random((len(t_s), 1)) < 0.02))
@@ -209,7 +295,7 @@ def _filmed(
     images = lending.lit(images, np.ones((len(t_s), 3)) + light, noise=2.0)
     if key_every:
         images = lending.through_h264(images, 23, key_every, "veryfast")
-    return _without_patches(video_trials.traced(images))
+    return _without_patches(video_trials.traced(images, bodies=False))
 
 
 def _without_patches(frames: list[TraceFrame]) -> list[TraceFrame]:

@@ -63,6 +63,9 @@ class Sitter:
     body: np.ndarray | float = 0.0  # of head and trunk together
     camera: np.ndarray | float = 0.0  # as it moves the head
     depths: tuple[float, float] = (1.0, 1.0)  # the camera's effect on the trunk, and on the wall
+    roll: np.ndarray | float = 0.0  # the camera's, at one face width from the face
+    gimbal: np.ndarray | float = 0.0  # the robot's sway, while its camera stays on the face
+    slope: bool = False  # whether depth then grows up the picture, as on the ground
     pulse: np.ndarray | float = 0.0  # as a share of the skin's green
 
     def frames(self, t_s: np.ndarray) -> Images:
@@ -71,9 +74,13 @@ class Sitter:
         swell = np.dstack([_X, _Y - 1.9]) * _TRUNK[..., None] / 1.2
         breathing = (swell if self.swelling else lift).astype(np.float32)
         parallax = self.depths[1] + (1 - self.depths[1]) * _BODY + (self.depths[0] - 1) * _TRUNK
+        nearer = 0.2 * _Y if self.slope else 0.3 * _TRUNK + _BODY - 1
+        shares = [(_HEAD, self.head), (_BODY, self.body), (parallax, self.camera)]
+        fields = [(np.dstack([s, s]), motion) for s, motion in (*shares, (nearer, self.gimbal))]
+        fields.append((np.dstack([-_Y, _X]), np.outer(self.roll, [1, 1])))
         motions = [
-            (np.dstack([share, share]).astype(np.float32), np.float32(motion))
-            for share, motion in ((_HEAD, self.head), (_BODY, self.body), (parallax, self.camera))
+            (field.astype(np.float32), np.float32(motion))
+            for field, motion in fields
             if np.any(motion)
         ]
         grid = np.dstack(np.indices(_X.shape, np.float32)[::-1])

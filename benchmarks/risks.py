@@ -21,6 +21,7 @@ from prism_ros.signals.confidence import Confidence
 
 Weights = dict[str, dict[str, float]]
 RIDGE = 2e-5
+CERTAIN: Weights = {"none": {"bias": -50.0}}
 
 
 @contextmanager
@@ -34,6 +35,19 @@ def noting_features() -> Iterator[list[tuple[Any, float]]]:
 
     with patch.object(Confidence, "update", certain):
         yield seen
+
+
+@contextmanager
+def weighted(estimator: ModuleType, weights: Weights) -> Iterator[list[Any]]:
+    """Runs an estimator with other weights, and notes the features of each of its guesses."""
+    noted, update = [], Confidence.update
+
+    def noting(confidence: Confidence, features: Any) -> float:
+        noted.append(features)
+        return update(confidence, features)
+
+    with patch.object(Confidence, "update", noting), patch.object(estimator, "WEIGHTS", weights):
+        yield noted
 
 
 def fit(
@@ -68,15 +82,15 @@ def fit(
 
     bounds = [(0 if slope else None, None) for slope in is_slope]
     options = {"ftol": 1e-10, "gtol": 1e-7, "maxcor": 50}
-    # From a cold start, a risk with few examples can die out before its weights are learnt.
-    start = np.array(
-        [
-            sign * known.get(risk, {}).get(name, -4.0 * (name == "bias"))
-            for risk, name, sign in terms
-        ]
+    # A risk with few examples can die out before its weights are learnt, so it starts twice.
+    last = np.array([sign * known.get(risk, {}).get(name, 0.0) for risk, name, sign in terms])
+    cold = np.where(is_slope, 0.5 / (values.std(axis=1) + 1e-3), 0)
+    cold[~is_slope] = -3 - (membership * cold) @ values.mean(axis=1)
+    tries = (
+        minimize(loss, start, jac=True, bounds=bounds, options=options)
+        for start in (last + np.log(wrong_times) * ~is_slope, cold)
     )
-    start[~is_slope] += np.log(wrong_times)
-    found = minimize(loss, start, jac=True, bounds=bounds, options=options).x
+    found = min(tries, key=lambda one: one.fun).x
     found[~is_slope] -= np.log(wrong_times)
     weights: Weights = {risk: {} for risk in signs}
     for (risk, name, sign), weight in zip(terms, found, strict=True):

@@ -56,10 +56,12 @@ def film(
     grey: bool = False,
     bpm: float = 0.0,
     bob_px: float = 0.0,
+    breath: np.ndarray | None = None,
 ) -> Iterator[tuple[float, np.ndarray]]:
     """Each frame's time and RGB. The chest rises `per_min` times a minute, and skin has `bpm`.
 
     With `bob_px` the whole picture rises and falls in place of the chest, as on a walking robot.
+    A `breath` of 1 RMS, with a value for each frame, replaces the sine.
     """
     rng, (height, width, _) = np.random.default_rng(seed), still.rgb.shape
     image = (cv2.cvtColor(still.rgb, cv2.COLOR_RGB2GRAY) if grey else still.rgb).astype(np.float32)
@@ -73,9 +75,11 @@ def film(
     skin = skin_of(still.rgb) * (abs(offsets) < 0.8 * still.trunk_px)  # not the floor further off
     flush = 0.003 * image * PULSE_COLOUR * skin[..., None] if bpm else image
     noise = NOISE_LEVELS * rng.standard_normal(2 * image.size, np.float32)
-    for t_s in np.arange(0, seconds, 1 / fps):
+    times_s = np.arange(0, seconds, 1 / fps)
+    lifts = np.sin(np.pi * per_min / 30 * times_s) if breath is None else breath / np.sqrt(2)
+    for t_s, lift in zip(times_s, lifts, strict=True):
         grain = noise[(start := rng.integers(image.size)) : start + image.size]
-        frame = cv2.scaleAdd(slope, np.sin(np.pi * per_min / 30 * t_s), image)
+        frame = cv2.scaleAdd(slope, lift, image)
         if bpm:
             frame = cv2.scaleAdd(flush, np.sin(np.pi * bpm / 30 * t_s), frame)
         frame = cv2.add(frame, grain.reshape(frame.shape), dtype=cv2.CV_8U)

@@ -19,6 +19,7 @@ from trials import LENT, NO_PULSE, REAL, SIMULATED, Trial, draw_pulse, steady
 
 import prism_ros.people
 from prism_ros.images.decoding import from_rgb
+from prism_ros.people.config import FaceConfig
 from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.video import read_video
@@ -60,8 +61,8 @@ def kept(name: str, source: Callable[[], Iterator[T]], *files: str) -> list[T]:
     return pickle.loads(path.read_bytes())
 
 
-def traced(images: Images) -> list[TraceFrame]:
-    pipeline = FacePipeline()
+def traced(images: Images, bodies: bool = True) -> list[TraceFrame]:
+    pipeline = FacePipeline(FaceConfig(bodies=bodies))
     return [pipeline.process(from_rgb(rgb), round(t_s * 1e9)) for t_s, rgb in images]
 
 

@@ -37,6 +37,11 @@ BREATHING_ADVICE = {
     BreathingRate.MOTION: "hold still",
     BreathingRate.CHEST_NOT_IN_VIEW: "show the chest",
     BreathingRate.LOW_FRAME_RATE: "too few frames",
+    BreathingRate.FLICKER: "use steady light",
+    BreathingRate.FROZEN: "the picture is frozen",
+    BreathingRate.BREATHS_SEEN: "breaths are seen",
+    BreathingRate.IRREGULAR: "uneven breaths; check by hand",
+    BreathingRate.BREATHS_STOPPED: "BREATHS STOPPED; check the person now",
 }
 
 

@@ -3,4 +3,4 @@
 uint64 face_id                # as in FaceSample
 RegionMotion[4] head          # 2 across and 2 down; for a body, may be its legs or the scene
 RegionMotion[8] chest         # 4 across and 2 down
-RegionMotion[2] surroundings  # on either side of the head, or of the whole person
+RegionMotion[2] surroundings  # on either side of the person

@@ -10,6 +10,7 @@ BreathingRate breathing_rate
 
 LastRate last_heart_rate
 LastRate last_breathing_rate
+float32 since_breath_s  # since the last breath; NaN unless breathing's status is BREATHS_STOPPED
 
 # Where the person was last seen: in the image, and in space as on face_position. Without a
 # calibrated camera, the position's x, y and z are NaN.

@@ -68,15 +68,20 @@ summed shift (x, y), and its texture (xx, xy, yy). Lengths are in face widths, o
 
 HEAD, CHEST, SURROUNDINGS = slice(0, 4), slice(4, 12), slice(12, 14)  # of a sample's regions
 REGION_COUNT = SURROUNDINGS.stop
+RESIDUAL_SUMS = 64
 
 
 @dataclass(frozen=True, slots=True)
 class ChestSample:
-    """The motion of one face's chest, and of the head and the scene that it is judged against."""
+    """The motion of one face's chest, and of the head and the scene that it is judged against.
+
+    `regions` and `residual` travel on two topics, so either may be empty.
+    """
 
     face_id: int
     regions: tuple[Region, ...]
     age_s: float = 0.0  # how long before its frame it was taken, if its own frame was missed
+    residual: tuple[float, ...] = ()  # as in msg/ChestResidual.msg
 
 
 @dataclass(frozen=True, slots=True)

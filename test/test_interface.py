@@ -113,8 +113,8 @@ def by_choice(lines):
 
 def has_grown(line, lines):
     """Whether a table has gained columns at its end, or a call has gained optional arguments."""
-    start = re.escape(line.removesuffix(")"))
-    more = {"csv": r"(,\w+)+", "python": r"(, \w+\*?=)+\)"}.get(line.split()[0])
+    start, end = map(re.escape, re.fullmatch(r"(.*?)((?:, \w+\*)*\)?)", line).groups())
+    more = {"csv": r"(,\w+)+", "python": r"(, \w+\*?=)+" + end}.get(line.split()[0])
     return bool(more) and any(re.fullmatch(start + more, other) for other in lines)
 
 

@@ -11,6 +11,7 @@ from prism_ros.breathing.counting import Count
 from prism_ros.breathing.history import RATE_HZ, WINDOW_S
 from prism_ros.breathing.motion import Signal
 from prism_ros.breathing.result import RIGHT_WITHIN_PER_MIN
+from prism_ros.breathing.source import Misfit
 from prism_ros.signals.logistic import logit
 
 FAINT = 0.005  # face widths from trough to peak, under a millimetre; quiet breaths are twice that
@@ -25,49 +26,41 @@ class Features(NamedTuple):
     uneven_depths: float  # the spread of the breaths' depths, in their logarithm
     odd_intervals: float  # breaths that seem missed or added, in breaths a minute
     borderline: float  # log of those that are barely deep enough, in breaths a minute
-    held: float  # how long a codec holds the chest still
-    rival: float  # how nearly a count that is not within the tolerance does as well
-    slower: float  # the same for one at about half the rate or less
+    slower: float  # how nearly a count at about half the rate or less does as well
     agreeing: float  # the number of other bands whose count is within the tolerance
     few: float  # falls with the number of breaths
-    fast: float  # log of the rate: quick breaths are more easily lost, and a heartbeat is quick too
+    fast: float  # log of the rate: quick breaths are more easily lost
     faint: float  # log of how far the breaths are below quiet ones
     coherence: float  # log odds of the signal's share of the chest's motion
     bursts: float  # the share of the window that was muted or unseen
-    with_head: float  # how nearly the head moves to the rhythm as the chest does
-    with_ground: float  # the same of the surroundings
-    removed: float  # log of how much more motion was taken out than is left
+    rigid: float  # this and the next are a `Misfit`'s
+    shared: float
+    torn: float  # the share of the chest that is still, times the log of how far the rest moves
     short: float  # log of how far the window is from full
 
 
-def describe(
-    signal: Signal, counts: list[Count], shared: tuple[float, float], held: float
-) -> Features:
-    """`shared` and `held` are a `Motion`'s rigidity at the best count, and its `held`."""
+def describe(signal: Signal, counts: list[Count], misfit: Misfit) -> Features:
     best, *others = counts
-    rate, intervals = best.rate_per_min, np.diff(best.times)
-    departures = np.abs(np.log(intervals / np.sort(intervals)[len(intervals) // 2]))
+    rate = best.rate_per_min
+    departures = np.abs(np.log(best.intervals / (best.period_s * RATE_HZ)))
     apart = [c for c in others if abs(c.rate_per_min - rate) >= APART_PER_MIN]
     slower = [count for count in apart if count.rate_per_min < 0.65 * rate]
-    with_head, with_ground = shared
     return Features(
         explained=logit(best.explained, 0.02),
         uneven=math.log(best.unevenness + 0.03),
-        uneven_depths=float(np.log(best.depths).std()),
-        odd_intervals=float(np.clip(departures / 0.35 - 0.8, 0, 1).sum()) * rate / len(intervals),
-        borderline=math.log1p(best.borderline() * rate / len(intervals)),
-        held=5 * held,
-        rival=_nearness(apart, best),
+        uneven_depths=_spread(np.log(best.depths)),
+        odd_intervals=float(np.clip(departures / 0.35 - 0.8, 0, 1).mean()) * rate,
+        borderline=math.log1p(max(best.borderline(), 0) * rate / best.breaths),
         slower=_nearness(slower, best),
         agreeing=len(others) - len(apart),
-        few=4 / math.sqrt(len(intervals)),
+        few=4 / math.sqrt(best.breaths),
         fast=math.log(rate / 20),
-        faint=math.log(max(FAINT / (depth(best) + FAINT / 100), 1)),
+        faint=math.log(max(FAINT / (best.depth + FAINT / 100), 1)),
         coherence=logit(signal.coherence, 0.02),
         bursts=10 * (1 - float(signal.weights.mean())),
-        with_head=10 * max(with_head - 0.3, 0),
-        with_ground=10 * with_ground,
-        removed=math.log1p(signal.removed),
+        rigid=misfit.rigid,
+        shared=misfit.shared,
+        torn=misfit.local * math.log(max(best.depth * signal.peak / (2 * FAINT), 1)),
         short=math.log(WINDOW_S * RATE_HZ / len(signal.wave)),
     )
 
@@ -81,10 +74,10 @@ def is_ambiguous(counts: list[Count]) -> bool:
     )
 
 
-def depth(count: Count) -> float:
-    """Of the latest breaths, or of most of them if that is less."""
-    depths = count.depths.tolist()
-    return min(sorted(depths)[len(depths) // 2], max(depths[-2:]))
+def _spread(values: np.ndarray) -> float:
+    """The mean departure from the median, without the farthest eighth: people sigh."""
+    departures = np.sort(np.abs(values - np.sort(values)[len(values) // 2]))
+    return float(departures[: len(values) - len(values) // 8].mean())
 
 
 def _nearness(counts: list[Count], best: Count) -> float:

@@ -1,8 +1,4 @@
-"""From the motion of many regions to one signal, and whether that can be the chest's own.
-
-Breathing moves the chest against the head and the ground. A bobbing camera or a rocking stretcher
-moves them all, though by amounts that differ with depth.
-"""
+"""From the motion of many regions to one signal: without jolts, and without the camera's sway."""
 
 from __future__ import annotations
 
@@ -10,119 +6,168 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prism_ros.breathing.history import Window, smoothed
+from prism_ros.breathing.history import RATE_HZ, Window, smoothed
 from prism_ros.trace import CHEST, HEAD, SURROUNDINGS
 
 TEXTURED = 300.0  # the texture at which a region counts half: about that of creased, dark cloth
+SCENE_TEXTURED = 80.0  # the same for half the scene, in which a few edges are enough
 SIDEWAYS = 0.6  # the weight of motion across the body, which sways that way more than it breathes
 BURST = 1.5  # times the speed that a fifth of the window exceeds; no breath is so much faster
-SHARED = 0.5  # of the chest's motion; if head and ground explain more, it is worth taking out
-DILUTED = 0.5  # the least share of a rigid motion that the chest's regions show
-MAIN = 0.05  # of the power of their strongest motion
+# The chest's speed in face widths a second. Over the first it is a jolt if it is also JOLT times
+# the usual speed, and over the second it always is.
+JOLT_SPEEDS, JOLT = (0.1, 0.6), 6.0
+LONGEST_BREAK_S = 5.0  # what came before a longer jolt or gap is left out
+# The most that the chest can move, over the scene's or the head's motion, for that to be the cause.
+# Breathing leaks faintly into both, and a larger gain would cancel it.
+SCENE_GAIN, HEAD_GAIN = 4.0, 1.5
+RIDGE = 0.002  # of the fit to the head's motion, which may show little of a zoom or a roll
+BY_CHANCE = 15  # over the number of samples, the share of the motion that any regressor explains
 
 
 @dataclass(frozen=True)
 class Signal:
-    """The chest's main motion. It rises as the chest lifts or swells."""
+    """The chest's main motion, and all that it was taken from, after the same regression."""
 
-    wave: np.ndarray  # (n,) in face widths
+    wave: np.ndarray  # (n,) in face widths; it rises as the chest lifts or swells
     weights: np.ndarray  # (n,) low in bursts, and 0 in gaps
     coherence: float  # its share of all the chest's motion
-    spread: float  # the share of the visible chest that takes part in it
-    removed: float  # the size of what was taken out as the camera's or the body's, over its own
+    peak: float  # the motion of the region that moves most, over the wave's
+    chest: np.ndarray  # (n, 16) the steps that it is a component of, on its scale
+    removed: np.ndarray  # (n, 16) what was taken out of those
+    steps: np.ndarray  # (n, r, 2) as in a `Window`
+    residual: np.ndarray  # (n, k)
+    with_head: bool
+
+    @property
+    def sway(self) -> np.ndarray:
+        """The size (n,) of each step that was taken out."""
+        return np.linalg.norm(self.removed, axis=1)
 
 
 class Motion:
-    """A window's steps, each weighed by how well its region's texture shows that direction."""
+    """The still part of a window, in which each region counts by how well its texture shows."""
 
-    def __init__(self, window: Window) -> None:
-        self.window = window
+    def __init__(self, window: Window, longest_s: float) -> None:
         xx, xy, yy = window.textures.T
         xx, yy = np.abs(xx), np.abs(yy)
         root = np.sqrt(np.maximum(xx * yy - xy**2, 0))
         scale = np.sqrt((xx + yy + 2 * root + 1e-9) * (xx + yy + TEXTURED))
         # The square root of each structure tensor (r, 2, 2), levelled off where texture is ample.
-        self._sight = (np.array([[xx + root, xy], [xy, yy + root]]) / scale).transpose(2, 0, 1)
-        self._visible = (xx + yy) / (xx + yy + TEXTURED)
-        self._steps = (window.steps.swapaxes(0, 1) @ self._sight).swapaxes(0, 1)
+        self.sight = (np.array([[xx + root, xy], [xy, yy + root]]) / scale).transpose(2, 0, 1)
+        most = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)  # along the texture's main direction
+        self._best_sight = np.sqrt(np.maximum(most / (xx + yy + TEXTURED), 0.5))
+        # The scene's many pixels show even its weaker direction well, so each levels off by itself.
+        strengths, axes = np.linalg.eigh(np.array([[xx, xy], [xy, yy]]).T[SURROUNDINGS])
+        levelled = np.sqrt(abs(strengths) / (abs(strengths) + SCENE_TEXTURED))
+        self.sight[SURROUNDINGS] = axes * levelled[:, None] @ axes.swapaxes(1, 2)
+        self.visible = (xx + yy) / (xx + yy + TEXTURED)
+        self.chest_in_view = float(self.visible[CHEST].sum())  # in regions
+        self._scale = np.tile([SIDEWAYS, 1], 8) / np.sqrt(self.chest_in_view / 2 + 0.1)
         x, y = window.places.T
         ones, zeros = np.ones_like(x), np.zeros_like(x)
         # What each region (r, 2, 4) shows of a shift in x and in y, a zoom and a roll.
         similarity = np.array([[ones, zeros, x, -y], [zeros, ones, y, x]])
-        self._rigid = self._sight @ similarity.transpose(2, 0, 1)
-        self._chest = self._steps[:, CHEST].reshape(len(self._steps), -1)
-
-    @property
-    def chest_in_view(self) -> float:
-        """How many of the chest's regions show enough texture to be followed."""
-        return float(self._visible[CHEST].sum())
+        self.rigid = self.sight @ similarity.transpose(2, 0, 1)
+        self._signals: dict[bool, Signal] = {}
+        self.jolts = _jolts(self._chest(window.steps))
+        count = min(_since_last_break(window.seen & ~self.jolts), max(longest_s * RATE_HZ, 1))
+        self.window = window.last(round(count), self.jolts)
 
     @property
     def held(self) -> float:
         """The share of the time for which a codec holds the chest still, hiding shallow breaths."""
-        speeds = np.abs(self._chest).sum(axis=1)
+        speeds = np.abs(self.window.steps[:, CHEST]).sum(axis=2) @ self.visible[CHEST]
         return float((speeds < speeds.mean() / 20).mean())
 
-    def as_seen(self) -> Signal:
-        return self._signal(self._chest, 0.0)
+    def speeds(self, part: slice) -> np.ndarray:
+        """How fast (n,) the head or the scene moves, in face widths a sample."""
+        return np.linalg.norm(smoothed(self._shown(self.window.steps, part), 0.25), axis=1)
 
-    def steadied(self) -> Signal | None:
-        """The same, less what head and surroundings predict of it; None if that is little."""
-        count = len(self._steps)
-        head = self._steps[:, HEAD].reshape(count, -1) @ self._rigid[HEAD].reshape(-1, 4)
-        steps = np.hstack([head, self._steps[:, SURROUNDINGS].reshape(count, -1), self._chest])
-        slow = smoothed(steps, 0.15)
-        products = slow.T @ slow
-        known = len(products) - self._chest.shape[1]
-        power = products[known:, known:].trace()
-        # Only their main motions count, or a faint leak of breathing into them would be blown up.
-        powers, axes = np.linalg.eigh(products[:known, :known])
-        main = powers > MAIN * powers[-1] + 1e-18
-        gains = axes[:, main] / powers[main] @ (axes[:, main].T @ products[:known, known:])
-        explained = float((gains * products[:known, known:]).sum() / (power + 1e-18))
-        if explained < SHARED:
-            return None
-        removed = (explained / (1.000001 - explained)) ** 0.5
-        return self._signal(self._chest - steps[:, :known] @ gains, removed)
+    def signal(self, with_head: bool) -> Signal:
+        """The chest's motion, less what that of the scene, and perhaps of the head, predicts."""
+        if with_head not in self._signals:
+            self._signals[with_head] = self._regressed(with_head)
+        return self._signals[with_head]
 
-    def rigidity(self, carrier: np.ndarray) -> tuple[float, float]:
-        """How nearly head, and surroundings, move to a rhythm (n,) as the chest does; 0 to 1."""
-        # The head's own jerks would drown the rhythm.
-        head = self._steps[:, HEAD].reshape(len(carrier), -1)
-        tapered = carrier * _burst_weights(head) * np.hanning(len(carrier) + 2)[1:-1]
-        sizes = tapered @ self._steps.reshape(len(carrier), -1)
-        sizes, rigid = sizes.reshape(-1, 2), self._rigid
-        chest, shares = sizes[CHEST].ravel(), []
-        for part, free in ((HEAD, 4), (HEAD, 2), (SURROUNDINGS, 2)):
-            model = rigid[part, :, :free].reshape(-1, free)
-            normal = model.T @ model + 0.002 * np.eye(free)
-            fitted = np.linalg.solve(normal, model.T @ sizes[part].ravel())
-            moved = rigid[CHEST, :, :free].reshape(-1, free) @ fitted
-            # A still wall dilutes the shoulders' motion, so the head's may be the larger.
-            gain = np.vdot(moved, chest).real / (np.vdot(moved, moved).real + 1e-30)
-            moved *= min(max(gain, DILUTED), 1)
-            apart = np.linalg.norm(chest - moved) / (np.linalg.norm(chest) + 1e-18)
-            shares.append(max(1 - float(apart), 0))
-        return max(shares[:2]), shares[2]
+    def _regressed(self, with_head: bool) -> Signal:
+        steps, residual = self.window.steps, self.window.residual
+        witnesses = SCENE_GAIN / 2 * self._shown(steps, SURROUNDINGS)
+        if with_head:
+            # Its shift, zoom and roll, each as large as it would be on the chest.
+            model = self.rigid[HEAD].reshape(-1, 4)
+            fitted = np.linalg.solve(model.T @ model + RIDGE * np.eye(4), model.T)
+            sizes = np.linalg.norm(self.rigid[CHEST].reshape(-1, 4) * self._scale[:, None], axis=0)
+            head = HEAD_GAIN * sizes * (self._shown(steps, HEAD) @ fitted.T)
+            witnesses = np.hstack([witnesses, head])
+        seen = chest = self._chest(steps)
+        causes, solver = _regressors(witnesses, chest)
+        if len(solver):
+            steps = steps - (causes @ (solver @ steps.reshape(len(steps), -1))).reshape(steps.shape)
+            residual, chest = residual - causes @ (solver @ residual), self._chest(steps)
+        removed = smoothed(seen - chest, 0.25)  # a witness's own noise is no sway
+        return Signal(*self._principal_component(chest), chest, removed, steps, residual, with_head)
 
-    def _signal(self, steps: np.ndarray, removed: float) -> Signal:
-        """The first principal component of the chest's `steps` (n, k), outside bursts."""
-        steps = steps * np.tile([SIDEWAYS, 1], steps.shape[1] // 2)
-        weights = _burst_weights(steps) * self.window.seen
+    def _shown(self, steps: np.ndarray, part: slice) -> np.ndarray:
+        shown = steps[:, part].swapaxes(0, 1) @ self.sight[part]
+        return shown.swapaxes(0, 1).reshape(len(steps), -1)
+
+    def _chest(self, steps: np.ndarray) -> np.ndarray:
+        """Steps (n, 16) whose length is about the chest's own, if it moves as a whole."""
+        return self._shown(steps, CHEST) * self._scale
+
+    def _principal_component(
+        self, steps: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, float, float]:
+        weights = burst_weights(steps) * self.window.seen
         shifts = np.cumsum(steps * weights[:, None], axis=0)
         in_band = (smoothed(shifts, 0.2) - smoothed(shifts, 1.2)) * weights[:, None]
         powers, patterns = np.linalg.eigh(in_band.T @ in_band)
         pattern = patterns[:, -1]
         # Up, and outwards from the breastbone.
-        inhaling = self._rigid[CHEST].reshape(-1, 4) @ [0, -2.7, 1, 0]
-        scale = (1 if pattern @ inhaling > 0 else -1) / np.sqrt(self.chest_in_view / 2 + 0.1)
+        inhaling = self.rigid[CHEST].reshape(-1, 4) @ [0, -2.7, 1, 0]
         sizes = np.hypot(pattern[::2], pattern[1::2])
-        spread = (sizes @ np.sqrt(self._visible[CHEST])) ** 2 / (self.chest_in_view + 1e-9)
-        coherence = powers[-1] / (powers.sum() + 1e-18)
-        return Signal(shifts @ pattern * scale, weights, coherence, spread, removed)
+        peak = float((sizes / self._best_sight[CHEST]).max() / self._scale[1])
+        wave = shifts @ pattern * (1 if pattern @ inhaling > 0 else -1)
+        return wave, weights, powers[-1] / (powers.sum() + 1e-18), peak
 
 
-def _burst_weights(steps: np.ndarray) -> np.ndarray:
+def burst_weights(steps: np.ndarray) -> np.ndarray:
     """Weights (n,) that fall where `steps` (n, k) are far larger than usual, as in a shrug."""
     power = smoothed(np.einsum("nk,nk->n", steps, steps), 0.4) + 1e-14
     return np.minimum(BURST**2 * np.sort(power)[4 * len(power) // 5] / power, 1)
+
+
+def _jolts(steps: np.ndarray) -> np.ndarray:
+    """Where (n,) the chest's `steps` (n, k) are too fast for a breath or a sway."""
+    speeds = RATE_HZ * np.sqrt(smoothed(np.einsum("nk,nk->n", steps, steps), 0.2))
+    usual = np.sort(speeds)[len(speeds) // 3]
+    return speeds > np.clip(JOLT * usual, *JOLT_SPEEDS)
+
+
+def _since_last_break(seen: np.ndarray) -> int:
+    """How many samples there are from the first one seen after the last long break; at least 1."""
+    places = np.flatnonzero(seen)
+    starts = places[np.diff(places, prepend=-np.inf) > LONGEST_BREAK_S * RATE_HZ]
+    return len(seen) - int(starts[-1]) if len(starts) else 1
+
+
+def _regressors(witnesses: np.ndarray, chest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The principal components (n, c) of `witnesses` (n, w) that move `chest` (n, k).
+
+    With them comes the map (c, n) from any steps to their gains, which heeds fast noise little.
+    """
+    slow, chest = np.hsplit(smoothed(np.hstack([witnesses, chest]), 0.15), [witnesses.shape[1]])
+    powers, axes = np.linalg.eigh(slow.T @ slow)
+    explained = ((axes.T @ (slow.T @ chest)) ** 2).sum(axis=1) / (np.abs(powers) + 1e-18)
+    left, taken = float((chest**2).sum()), []
+    for axis in np.argsort(-explained).tolist():
+        if (
+            explained[axis] > min(BY_CHANCE / len(slow), 0.2) * left
+            and powers[axis] > explained[axis]
+        ):
+            left -= explained[axis]
+            taken.append(axis)
+    if not taken:
+        return witnesses[:, :0], witnesses.T[:0]
+    causes, twice = witnesses @ axes[:, taken], smoothed(slow @ axes[:, taken], 0.15)
+    return causes, np.linalg.pinv(twice.T @ causes) @ twice.T

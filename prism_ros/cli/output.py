@@ -31,6 +31,7 @@ BREATHING_COLUMNS = (
     "raw_breaths_per_min",
     "breathing_confidence",
     "breathing_status",
+    "since_breath_s",
 )
 _SEE_WARNINGS = "nothing was measured; see the warnings"
 
@@ -127,6 +128,7 @@ def _breathing_cells(estimate: Breathing) -> list[str]:
         _number(estimate.raw_breaths_per_min, ".2f"),
         _number(estimate.confidence, ".3f"),
         words.status_name(estimate.status),
+        _number(estimate.since_breath_s, ".1f"),
     ]
 
 

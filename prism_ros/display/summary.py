@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from math import nan
 from statistics import median
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
 from prism_ros.pulse.result import Status
 from prism_ros.trace import IDS_PER_RUN
 from prism_ros.vitals.measures import AnyStatus, is_ok, measure_of, raw_rate
-from prism_ros.vitals.words import advice, explain
+from prism_ros.vitals.words import advice, explain, is_alarming
 
 Timed = TimedEstimate | TimedBreathing
 RECENT_S = 2.0  # a rate of this age is still the present one
@@ -24,10 +25,14 @@ class Point(NamedTuple):
     status: AnyStatus
     guess: float  # the rate if the status is OK
     confidence: float
+    since_breath_s: float
 
 
 def points_of(estimates: Sequence[Timed]) -> list[Point]:
-    return [Point(e.t_s, e.status, raw_rate(e), e.confidence) for e in estimates]
+    return [
+        Point(e.t_s, e.status, raw_rate(e), e.confidence, getattr(e, "since_breath_s", nan))
+        for e in estimates
+    ]
 
 
 def face_names(face_ids: Collection[int]) -> dict[int, str]:
@@ -44,6 +49,8 @@ def describe_recording(result: Result, method: str) -> str:
 def headline(points: Sequence[Point], duration_s: float) -> str:
     """The latest rate and its age."""
     measure, good = measure_of(points[0].status), [point for point in points if is_ok(point.status)]
+    if stopped_s := [p.since_breath_s for p in points[-2:] if p.since_breath_s > 0]:
+        return f"breaths stopped {stopped_s[-1]:.0f} s before the person was last seen"
     if not good:
         return f"{measure.name} unknown"
     age_s = duration_s - good[-1].t_s
@@ -73,8 +80,9 @@ def details(points: Sequence[Point]) -> list[str]:
         # Every face warms up and may leave, so those are the cause only when there is no other.
         causes = [s for s, _ in statuses.most_common() if s.name not in ("WARMING_UP", "FACE_LOST")]
         lines = [advice(causes[0]) if causes else "the person was not in view for long enough"]
-    if Status.IRREGULAR in statuses and not any(advice(Status.IRREGULAR) in line for line in lines):
-        lines.append(f"at times {advice(Status.IRREGULAR)}")
+    for status in filter(is_alarming, statuses):
+        if not any(advice(status) in line for line in lines):
+            lines.append(f"at times {advice(status)}")
     return lines
 
 

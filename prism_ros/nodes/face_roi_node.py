@@ -5,13 +5,14 @@ from __future__ import annotations
 import secrets
 
 from rclpy.executors import Executor
+from rclpy.publisher import Publisher
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool, Trigger
 
 from prism_ros.images.frame import StampedFrame
 from prism_ros.images.messages import AWAITING_KEY_FRAME, CameraReader
 from prism_ros.images.topics import CAMERA_TYPES
-from prism_ros.msg import ChestTrace, RGBTrace
+from prism_ros.msg import ChestResidual, ChestTrace, RGBTrace
 from prism_ros.nodes.config import TRACE_HISTORY, DetectionsConfig, ImageInputConfig, PositionConfig
 from prism_ros.nodes.input.camera_topics import image_sources, missing_package
 from prism_ros.nodes.input.detections import Detections
@@ -22,7 +23,7 @@ from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.stream_node import HINT_TICKS, SILENT_TICKS, StreamNode
 from prism_ros.people.config import FaceConfig
 from prism_ros.people.pipeline import FacePipeline
-from prism_ros.recordings.trace_message import serialize_chests, serialize_trace
+from prism_ros.recordings.trace_message import serialize_chests, serialize_residual, serialize_trace
 from prism_ros.trace import IDS_PER_RUN
 
 RUNS = 2**53 // IDS_PER_RUN - 1  # ids stay exact as doubles, in JSON and in JavaScript
@@ -38,9 +39,10 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         self._face_count = self._trace_count = 0
         self._unsent: list[bytes] = []
         self._traces = self.create_publisher(RGBTrace, "rgb_trace", TRACE_HISTORY)
-        self._unsent_chests: list[bytes] = []
+        self._unsent_chests: list[tuple[Publisher, bytes]] = []
         if faces.breathing:
             self._chests = self.create_publisher(ChestTrace, "chest_trace", TRACE_HISTORY)
+            self._residuals = self.create_publisher(ChestResidual, "chest_residual", TRACE_HISTORY)
         self._pauses = self.create_publisher(Bool, "paused", LATCHED)
         self._pauses.publish(Bool(data=False))
         topic = self.resolve_topic_name("image")
@@ -73,7 +75,13 @@ class FaceRoiNode(StreamNode[StampedFrame]):
         vetted = self.stream_clock.vetted(trace)
         self._unsent.append(serialize_trace(vetted, frame_id))
         if vetted.chests:
-            self._unsent_chests.append(serialize_chests(vetted, frame_id))
+            self._unsent_chests += [
+                *(
+                    (self._residuals, serialize_residual(stamp_ns, frame_id, c))
+                    for c in vetted.chests
+                ),
+                (self._chests, serialize_chests(vetted, frame_id)),
+            ]
         self._face_count = len(trace.faces)
         self._positions.add(trace, self._pipeline.people, (frame.width, frame.height), frame_id)
         self._detections.after_frame(header_ns, stamp_ns, frame_id)
@@ -120,8 +128,8 @@ class FaceRoiNode(StreamNode[StampedFrame]):
     def _send_traces(self) -> None:
         """A batch's traces go out together, so that prism_node wakes once for them all."""
         self._positions.send()  # these and the chests go first, to be there for their frames
-        for serialized in self._unsent_chests:
-            self._chests.publish(serialized)
+        for publisher, serialized in self._unsent_chests:
+            publisher.publish(serialized)
         self._unsent_chests.clear()
         for serialized in self._unsent:
             self._traces.publish(serialized)

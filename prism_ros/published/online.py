@@ -39,7 +39,7 @@ class PaperEstimator:
     def resume(self, stamp_ns: int) -> None:
         self._rows.clear()
 
-    def estimate(self, blank: Estimate, min_confidence: float) -> Estimate:
+    def estimate(self, blank: Estimate, min_confidence: float, heart_bpm: float) -> Estimate:
         """Read the last of the whole, non-overlapping windows that end at the blank's stamp."""
         end_ns, window_s = blank.stamp_ns, self._config.window_s
         seen_s = (end_ns - self._rows[0][0]) / NS_PER_S

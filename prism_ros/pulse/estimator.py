@@ -52,7 +52,7 @@ class PulseEstimator:
         """The face is back after it was reported lost."""
         self._resumed_ns = stamp_ns
 
-    def estimate(self, blank: Estimate, min_confidence: float) -> Estimate:
+    def estimate(self, blank: Estimate, min_confidence: float, heart_bpm: float) -> Estimate:
         window = self._history.window(blank.stamp_ns)
         # A face first seen a few frames late has a full window all the same.
         full = window.length_s > self._config.window_s - 0.5

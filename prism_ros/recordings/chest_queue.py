@@ -1,4 +1,4 @@
-"""Putting the samples of chest_trace back into the frames of rgb_trace, by their stamps."""
+"""Putting the samples of the chests' topics back into the frames of rgb_trace, by their stamps."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ MOST_WAITING = 4096  # samples, of about 5 kB each
 
 
 class ChestQueue:
-    """Two topics keep no common order, and either may lose a message."""
+    """Topics keep no common order, and each may lose a message."""
 
     def __init__(self) -> None:
         self.dropped = 0  # samples
@@ -31,8 +31,8 @@ class ChestQueue:
         if not (count := self._count_until(now_ns)):
             return trace
         chests = tuple(
-            ChestSample(sample.face_id, sample.regions, (now_ns - stamp_ns) / NS_PER_S)
-            for stamp_ns, sample in self._waiting[:count]
+            ChestSample(s.face_id, s.regions, (now_ns - stamp_ns) / NS_PER_S, s.residual)
+            for stamp_ns, s in self._waiting[:count]
             if now_ns - stamp_ns <= LATEST_NS
         )
         self.dropped += count - len(chests)

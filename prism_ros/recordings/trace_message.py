@@ -17,6 +17,7 @@ from prism_ros.trace import (
     MAX_PATCHES,
     NS_PER_S,
     REGION_COUNT,
+    RESIDUAL_SUMS,
     Box,
     ChestSample,
     FaceSample,
@@ -25,6 +26,7 @@ from prism_ros.trace import (
 
 RGB_TRACE = "prism_ros/msg/RGBTrace"
 CHEST_TRACE = "prism_ros/msg/ChestTrace"
+CHEST_RESIDUAL = "prism_ros/msg/ChestResidual"
 FACE_POSITION = "prism_ros/msg/FacePosition"
 MAX_FACES = 256
 LATEST_STAMP_NS = 2**31 * NS_PER_S - 1
@@ -52,6 +54,12 @@ def serialize_chests(trace: TraceFrame, frame_id: str) -> bytes:
     return _LITTLE_ENDIAN_CDR + body
 
 
+def serialize_residual(stamp_ns: int, frame_id: str, chest: ChestSample) -> bytes:
+    body = _header(stamp_ns, frame_id)
+    numbers = struct.pack(f"<Q{RESIDUAL_SUMS}f", chest.face_id, *chest.residual)
+    return _LITTLE_ENDIAN_CDR + body + bytes(-len(body) % 8) + numbers
+
+
 def serialize_position(
     stamp_ns: int, frame_id: str, face_id: int, point_m: np.ndarray, covariance: np.ndarray
 ) -> bytes:
@@ -71,6 +79,13 @@ def read_chests(serialized: bytes, ros1: bool = False) -> tuple[int, list[ChestS
         ChestSample(fields.number("Q"), tuple(fields.rows("7f", REGION_COUNT)))
         for _ in range(count)
     ]
+
+
+def read_residual(serialized: bytes, ros1: bool = False) -> tuple[int, list[ChestSample]]:
+    """The same for a ChestResidual, whose one sample has no regions."""
+    fields = Fields(serialized, ros1)
+    (stamp_ns, _), face_id = fields.header(), fields.number("Q")
+    return stamp_ns, [ChestSample(face_id, (), residual=next(fields.rows(f"{RESIDUAL_SUMS}f")))]
 
 
 def read_trace(serialized: bytes, ros1: bool = False) -> tuple[TraceFrame, str]:

@@ -19,14 +19,24 @@ class Confidence:
 
     def __init__(self, weights: Mapping[str, Mapping[str, float]]) -> None:
         self._weights = weights
-        self._last_odds = 1.0
+        self._odds = self._last_odds = dict.fromkeys(weights, 1 / len(weights))
 
     def update(self, features: NamedTuple) -> float:
-        """It falls at once but rises only halfway, so that no stray second is trusted."""
         values = {"bias": 1.0, **features._asdict()}
-        risks = (
-            sum(w * values[name] for name, w in risk.items()) for risk in self._weights.values()
+        self._last_odds = self._odds
+        self._odds = {
+            name: math.exp(min(sum(w * values[term] for term, w in risk.items()), 50))
+            for name, risk in self._weights.items()
+        }
+        return self.without()
+
+    def without(self, *risks: str) -> float:
+        """The probability that none of the other risks has come about.
+
+        It falls at once but rises only halfway, so that no stray second is trusted.
+        """
+        now, last = (
+            sum(value for name, value in odds.items() if name not in risks)
+            for odds in (self._odds, self._last_odds)
         )
-        odds = sum(math.exp(min(log_odds, 50)) for log_odds in risks)
-        cautious, self._last_odds = max(odds, math.sqrt(odds * self._last_odds)), odds
-        return min(1 / (1 + cautious), MAX_CONFIDENCE)
+        return min(1 / (1 + max(now, math.sqrt(now * last))), MAX_CONFIDENCE)

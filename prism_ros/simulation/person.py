@@ -43,6 +43,7 @@ class Person:
     breaths_per_min: float | Callable[[float], float] = 15.0
     # How far the chest lifts and sinks, in face widths. By default a photograph's stays still.
     breath: float | Callable[[float], float] | None = None
+    heartbeat: float = 0.0  # how far each beat shakes the chest, in the same way
 
 
 class Figure:
@@ -81,8 +82,11 @@ class Figure:
         self._phase_cycles = self._breath_cycles = 0.0
         self._t_s = 0.0
 
-    def paint(self, canvas: np.ndarray, t_s: float, view: np.ndarray) -> None:
-        """Draw onto a float32 (h, w, 3) canvas; `view` (2, 3) is the camera's displacement."""
+    def paint(self, canvas: np.ndarray, t_s: float, view: np.ndarray, lift: float = 0.0) -> None:
+        """Draw onto a float32 (h, w, 3) canvas; `view` (2, 3) is the camera's displacement.
+
+        `lift` is the chest's parallax against the face, in face widths.
+        """
         person = self.person
         middle_s, minutes = (t_s + self._t_s) / 2, (t_s - self._t_s) / 60
         self._phase_cycles += at(person.bpm, middle_s) * minutes
@@ -103,9 +107,9 @@ class Figure:
         breath = (
             QUIET_BREATH * bool(person.pulse) if person.breath is None else at(person.breath, t_s)
         )
-        cv2.scaleAdd(
-            self._lift, breath * math.sin(2 * math.pi * self._breath_cycles), sprite, sprite
-        )
+        lift += breath * math.sin(2 * math.pi * self._breath_cycles)
+        lift += person.heartbeat * math.sin(2 * math.pi * self._phase_cycles)
+        cv2.scaleAdd(self._lift, lift, sprite, sprite)
         _composite(canvas, cv2.scaleAdd(self._shading, moved, sprite, sprite), place)
         if at(person.covered, t_s):
             self._paint_hand(canvas, center, roll_rad)

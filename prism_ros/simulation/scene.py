@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from prism_ros.simulation.disturbances import Disturbance
 from prism_ros.simulation.person import Figure, Person, at
 
 Gain = float | tuple[float, float, float]
@@ -17,6 +18,7 @@ Gain = float | tuple[float, float, float]
 SWAY_HZ = np.array([0.13, 0.29, 0.47, 0.83, 1.31])
 SWAY_SHARES = np.array([0.6, 0.5, 0.3, 0.1, 0.04])
 ROLL_DEG_PER_WIDTH = 15.0  # a camera that sways by a face's width also rolls by this much
+CHEST_PARALLAX = 0.3  # of the wall's, and the other way, since the chest is nearer than the face
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class Scene:
     shake: float = 0.0  # amplitude of its regular bobbing, as in walking, in the same unit
     shake_hz: float = 1.7
     jpeg_quality: int | None = None
+    # How far the wall bobs, in that unit and at `shake_hz`, behind a face that a gimbal holds.
+    gimbal: float = 0.0
+    disturbances: Sequence[Disturbance] = ()
 
     def frames(self, seconds: float = math.inf) -> Iterator[tuple[float, np.ndarray]]:
         """Yield each frame's time in seconds and its uint8 (height, width, 3) RGB image."""
@@ -50,13 +55,17 @@ class Scene:
         index = 0
         while (t_s := index / self.fps) < seconds - 1e-9:
             view = self._view(t_s, phases, face_px)
-            if self.sway or self.shake:
-                size = (self.width, self.height)
-                canvas = cv2.warpAffine(room, view, size, borderMode=cv2.BORDER_REFLECT)
+            parallax = self.gimbal * math.sin(2 * math.pi * self.shake_hz * t_s)
+            if self.sway or self.shake or self.gimbal:
+                size, far = (self.width, self.height), view.copy()
+                far[1, 2] += parallax * face_px
+                canvas = cv2.warpAffine(room, far, size, borderMode=cv2.BORDER_REFLECT)
             else:
                 canvas = room.copy()
             for figure in figures:
-                figure.paint(canvas, t_s, view)
+                figure.paint(canvas, t_s, view, CHEST_PARALLAX * parallax)
+            for disturbance in self.disturbances:
+                canvas = disturbance(canvas, t_s).astype(np.float32, copy=False)
             start = rng.integers(len(pool) - room.size)
             noise = pool[start : start + room.size].reshape(room.shape)
             yield t_s, self._expose(canvas, at(self.light, t_s), noise)

@@ -30,8 +30,11 @@ class Estimator(Protocol):
     def resume(self, stamp_ns: int) -> None:
         """The person is back after being reported lost."""
 
-    def estimate(self, blank: Any, min_confidence: float) -> Any:
-        """Fill in an estimate that has only its stamp, id and box. It is called once a second."""
+    def estimate(self, blank: Any, min_confidence: float, heart_bpm: float) -> Any:
+        """Fill in an estimate that has only its stamp, id and box. It is called once a second.
+
+        `heart_bpm` is the person's recent heart rate, or NaN.
+        """
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import nan
 from typing import Any
 
 from prism_ros.pulse.config import PulseConfig
@@ -12,6 +13,7 @@ from prism_ros.trace import NO_BOX, NO_COLOUR, NS_PER_S, FaceSample, TraceFrame,
 from prism_ros.vitals.measures import (
     BREATHING,
     MEASURES,
+    PULSE,
     AnyEstimate,
     Estimator,
     Measure,
@@ -22,6 +24,7 @@ from prism_ros.vitals.measures import (
 from prism_ros.vitals.record import LastRate, Vitals
 
 RESUMED_WITHIN_NS = 5 * NS_PER_S  # a lost person who is back by then keeps what was seen of them
+PULSE_HOLDS_NS = 10 * NS_PER_S
 
 
 @dataclass
@@ -89,6 +92,12 @@ class Person:
         unseen = statuses.NOT_MEASURED if state.unseen is None else state.unseen
         recent = state.running and self.seen_ns - state.seen_ns <= LOST_AFTER_NS
         if state.estimator and recent and not lost:
-            return state.estimator.estimate(blank(statuses.WARMING_UP), min_confidence)
+            return state.estimator.estimate(
+                blank(statuses.WARMING_UP), min_confidence, self._heart_bpm(stamp_ns)
+            )
         reported, state.running = state.running or is_measured(unseen), False
         return blank(statuses.FACE_LOST if lost and reported else unseen)
+
+    def _heart_bpm(self, stamp_ns: int) -> float:
+        last = self._states[PULSE.key].last_ok
+        return raw_rate(last) if last and stamp_ns - last.stamp_ns <= PULSE_HOLDS_NS else nan

@@ -1,7 +1,7 @@
 """Rates and statuses in an operator's words.
 
 A rate that was not measured is "unknown", and its cause speaks of the camera and the scene. No
-text here may be skimmed as "no pulse" or "not breathing".
+text here may be skimmed as "no pulse" or "not breathing", but for the alarm that breaths stopped.
 """
 
 from __future__ import annotations
@@ -45,15 +45,25 @@ _WORDS = {
         "chest not in view", "show the shoulders and chest, clear of people and plain covers"
     ),
     "NO_SKIN": Words("skin is hidden", "move to where the face, the neck or a hand shows"),
-    "TOO_FAINT": Words("camera cannot tell", "move closer to the chest, or check by hand"),
+    "TOO_FAINT": Words("camera cannot tell", "check the breathing by hand; a closer view may help"),
     "NOT_MEASURED": Words("measure is off", "turn it on in both nodes, or check by hand"),
+}
+_BREATHING_WORDS = _WORDS | {
+    "LOW_QUALITY": Words("count is unsure", "keep the person still and quiet, or check by hand"),
+    "FLICKER": Words("light or focus wavers", "use steady light, and fix the camera's settings"),
+    "BREATHS_SEEN": Words("breaths are seen", "keep still for the rate"),
+    "IRREGULAR": Words("uneven breaths", "check the breathing by hand; this is not a diagnosis"),
+    "BREATHS_STOPPED": Words("breaths stopped", "check the person now; this is not a diagnosis"),
 }
 
 
 def explain(status: AnyStatus) -> Words:
-    if status is BreathingStatus.LOW_QUALITY:
-        return Words("count is unsure", "keep the person still and quiet, or check by hand")
-    return _WORDS[status.name]
+    return (_BREATHING_WORDS if isinstance(status, BreathingStatus) else _WORDS)[status.name]
+
+
+def is_alarming(status: AnyStatus) -> bool:
+    """Whether it speaks of the person, and asks for a check by hand."""
+    return status.name in ("BREATHS_STOPPED", "IRREGULAR")
 
 
 def advice(status: AnyStatus) -> str:

@@ -46,8 +46,8 @@ def test_a_changing_rate_is_the_mean_of_its_breaths():
     answers = oks(run(frames_of(t_s, breaths(t_s, rates))))
     assert len(answers) > 35
     for answer in answers:
-        end = round(answer.stamp_ns / 1e8)
-        assert answer.breaths_per_min == pytest.approx(rates[max(end - 300, 0) : end].mean(), abs=3)
+        end, count = round(answer.stamp_ns / 1e8), round(10 * answer.window_s)
+        assert answer.breaths_per_min == pytest.approx(rates[end - count : end].mean(), abs=3)
 
 
 @pytest.mark.parametrize("per_min", [6, 12, 20, 45])
@@ -109,7 +109,7 @@ def test_the_status_names_the_cause():
     assert statuses(run(frames_of(T_S, lift / 30))) == {BreathingStatus.TOO_FAINT}
     assert statuses(run(frames_of(T_S, lift, texture=10)), 2) == {BreathingStatus.CHEST_NOT_IN_VIEW}
     assert statuses(run(frames_of(T_S, lift)[::4]), 3) == {BreathingStatus.LOW_FRAME_RATE}
-    assert statuses(run(frames_of(T_S, lift))[:7], 0) == {BreathingStatus.WARMING_UP}
+    assert statuses(run(frames_of(T_S, lift))[:4], 0) == {BreathingStatus.WARMING_UP}
 
 
 def test_a_face_that_leaves_is_lost_and_one_with_no_chest_samples_is_not_spoken_of():

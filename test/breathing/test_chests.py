@@ -13,7 +13,16 @@ from prism_ros.breathing.result import BreathingStatus
 from prism_ros.cli.main import main
 from prism_ros.images.decoding import from_rgb
 from prism_ros.people.pipeline import FacePipeline
+from prism_ros.simulation.disturbances import (
+    FocusHunting,
+    Hand,
+    LightBands,
+    Ripple,
+    SwayingShadow,
+    TonePumping,
+)
 from prism_ros.simulation.person import Person
+from prism_ros.vitals.monitor import VitalsMonitor
 
 pytestmark = pytest.mark.slow
 
@@ -58,6 +67,49 @@ def test_a_bobbing_camera_does_not_change_the_rate():
 def test_a_person_who_has_a_pulse_only_is_never_ok(options):
     estimates = read(person(bpm=50, breath=0), **options)
     assert len(estimates) == LENGTH_S and not oks(estimates)
+
+
+CHEST = (160, 177)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"disturbances": [LightBands(18)]}, "FLICKER"),
+        ({"disturbances": [SwayingShadow(22, CHEST, 110, leaf=20)]}, "FLICKER"),
+        ({"disturbances": [SwayingShadow(22, CHEST, 110)], "sway": 0.02}, None),
+        ({"disturbances": [FocusHunting(15)]}, None),
+        ({"disturbances": [TonePumping(25)]}, "FLICKER"),
+        ({"disturbances": [Ripple(30, CHEST, 100)]}, "MOTION"),
+        ({"disturbances": [Hand(24, CHEST, 28)]}, "MOTION"),
+        ({"gimbal": 0.03, "shake_hz": 0.3}, "MOTION"),
+    ],
+    ids=["bands", "shadow", "shadow and sway", "focus", "contrast", "wind", "hand", "gimbal"],
+)
+def test_no_disturbance_passes_for_breaths_and_its_cause_is_soon_named(options, cause):
+    estimates = read(person(breath=0), **options)
+    assert {e.status.name for e in estimates}.isdisjoint({"OK", "BREATHS_SEEN", "IRREGULAR"})
+    assert cause in (None, estimates[9].status.name)
+
+
+def test_breathing_is_read_under_rolling_light():
+    assert_reads(read(person(24), disturbances=[LightBands(10)]), 24, 32)
+
+
+@pytest.mark.parametrize("bpm", [36, 54])
+def test_a_heartbeat_on_the_chest_gives_a_pulse_and_no_breaths(bpm):
+    scene = small_scene(person(bpm=bpm, breath=0, heartbeat=0.004))
+    records = VitalsMonitor().push_all(trace_of(scene.frames(LENGTH_S)))
+    assert records[-1].pulse.bpm == pytest.approx(bpm, abs=2)
+    assert {r.breathing.status.name for r in records}.isdisjoint({"OK", "BREATHS_SEEN"})
+
+
+def test_a_stop_is_told_from_a_swaying_camera_but_not_from_a_frozen_one():
+    stopping = person(lambda t_s: 20 * (t_s < 22))
+    assert read(stopping, sway=0.01)[-1].status is BreathingStatus.BREATHS_STOPPED
+    images = list(small_scene(person(20), fps=10).frames(22))
+    images += [(22 + n / 10, images[-1][1]) for n in range(120)]
+    assert run(trace_of(images))[-1].status is BreathingStatus.FROZEN
 
 
 def test_a_chest_outside_the_picture_is_named():

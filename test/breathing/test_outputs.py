@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support.bags import chest_message, trace_message, write_bag
-from support.chests import breathing
+from support.bags import chest_message, residual_message, trace_message, write_bag
+from support.chests import breathing, under_moving_light
 from support.command import prism_estimate
 from support.node_inputs import people
 
@@ -30,6 +30,8 @@ def records(frames, folder="", late_ns=0):
         yield f"{folder}/rgb_trace", frame.stamp_ns, trace_message(frame)
         if frame.chests:
             yield f"{folder}/chest_trace", frame.stamp_ns + late_ns, chest_message(frame)
+        if frame.chests and frame.chests[0].residual:
+            yield f"{folder}/chest_residual", frame.stamp_ns, residual_message(frame)
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +45,22 @@ def test_a_bag_gives_the_monitors_own_rates(bag):
     assert [(e.stamp_ns, e.status) for e in recorded] == [(e.stamp_ns, e.status) for e in direct]
     assert recorded[-1].breaths_per_min == direct[-1].breaths_per_min == pytest.approx(26, abs=0.5)
     assert api.estimate(bag, face=api.FaceConfig(breathing=False)).breathing == ()
+
+
+def test_a_bags_residual_is_read_with_its_chests(tmp_path):
+    lit = under_moving_light(frames())
+    recorded = api.estimate(write_bag(tmp_path / "lit", records(lit))).breathing
+    assert recorded[-1].status is api.BreathingStatus.FLICKER
+    assert [e.status for e in recorded] == [e.status for e in api.BreathingMonitor().push_all(lit)]
+
+
+def test_a_stop_is_in_the_csv_and_heads_the_summary(tmp_path):
+    per_min = 26 * (np.arange(360) < 220)
+    path = write_bag(tmp_path / "stop", records(breathing(people(36, (1, 80, 100)), per_min)))
+    last = prism_estimate(path, "--csv", "-").rows[-1]
+    assert last["breathing_status"] == "breaths_stopped"
+    assert float(last["since_breath_s"]) == pytest.approx(14, abs=1)
+    assert "face 1: breaths stopped 14 s before" in prism_estimate(path).out
 
 
 def test_each_camera_of_a_bag_has_its_own_chests(tmp_path):

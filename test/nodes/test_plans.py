@@ -129,7 +129,9 @@ def test_a_replay_of_traces_needs_one_node_and_doubtful_stamps_need_real_time(pl
     found = planned(traces, namespace="a")
     assert [node.name for node in found.nodes] == ["prism_node"]
     assert "/old:=/a/rgb_trace" in found.player and "--rate 1.0" in " ".join(found.player)
-    with_chests = " ".join(planned(replace(traces, chest_topic="/c"), namespace="a").player)
+    with_chests = " ".join(
+        planned(replace(traces, side_topics={"/c": "chest_trace"}), namespace="a").player
+    )
     assert "--topics /old /c " in with_chests and "/c:=/a/chest_trace" in with_chests
     with pytest.raises(InputError, match="rate must be above 0"):
         planned(BAG, rate="0")

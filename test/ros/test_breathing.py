@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
-from rclpy.serialization import deserialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import Image
 from support.chests import breathing
 from support.node_inputs import START_NS, people
@@ -21,14 +21,30 @@ from support.ros_feeds import (
     stills,
 )
 from support.ros_graph import MATCH_S
+from support.scenes import small_scene
 
 from prism_ros import api
 from prism_ros.action import MeasureVitalSigns
 from prism_ros.evaluation.reference_breaths import breathing_rate_per_min
-from prism_ros.msg import BreathingRate, BreathingWave, ChestTrace, RGBTrace
+from prism_ros.msg import (
+    BreathingRate,
+    BreathingWave,
+    ChestResidual,
+    ChestTrace,
+    RGBTrace,
+    VitalSigns,
+)
 from prism_ros.recordings.reference import Reference
-from prism_ros.recordings.trace_message import read_chests, serialize_chests
+from prism_ros.recordings.trace_message import (
+    read_chests,
+    read_residual,
+    serialize_chests,
+    serialize_residual,
+)
 from prism_ros.recordings.video import read_video
+from prism_ros.simulation.disturbances import LightBands
+from prism_ros.simulation.person import Person
+from prism_ros.trace import ChestSample
 
 
 @pytest.mark.parametrize("frame_id", ["", "a", "lens", "camera_optical"])
@@ -44,6 +60,35 @@ def test_rclpy_reads_a_chest_trace_as_it_was_meant(frame_id):
         ]
         assert (got.face_id, tuple(regions)) == (sent.face_id, sent.regions)
     assert read_chests(serialized) == (frame.stamp_ns, list(frame.chests))
+
+
+@pytest.mark.parametrize("frame_id", ["", "lens"])
+def test_rclpy_reads_a_residual_as_it_was_meant(frame_id):
+    chest = ChestSample(2**53, (), residual=tuple(np.arange(64) / 8))
+    message = deserialize_message(serialize_residual(7, frame_id, chest), ChestResidual)
+    assert (stamp_of(message), message.face_id, *message.sums) == (7, 2**53, *chest.residual)
+    assert read_residual(serialize_message(message)) == (7, [chest])
+
+
+def test_rolling_light_and_a_stop_come_out_of_both_nodes(graph):
+    def light(image, t_s):
+        return LightBands(18)(image, t_s) if t_s < 8 else image
+
+    traces = graph.collect(RGBTrace, "rgb_trace", raw=True)
+    records = graph.collect(VitalSigns, "vital_signs")
+    graph.start("prism_node", use_sim_time=True, reliability="reliable")
+    graph.start("face_roi_node", clock="header")
+    camera = graph.publisher(Image, "image", depth=30)
+    graph.wait_for_publisher("prism_node")
+    graph.spin_for(MATCH_S)
+    sitter = Person(face_px=60, position=(0.5, 0.3), breaths_per_min=lambda t: 24 * (8 < t < 40))
+    frames = small_scene(sitter, fps=10, disturbances=[light]).frames(52)
+    images = (image(rgb, START_NS + round(t_s * 1e9)) for t_s, rgb in frames)
+    send_images(graph, camera, images, traces)
+    graph.wait_for(lambda: len(records) == 52, "a record for each second")
+    assert records[6].breathing_rate.status == BreathingRate.FLICKER
+    assert records[-1].breathing_rate.status == BreathingRate.BREATHS_STOPPED
+    assert records[-1].since_breath_s == pytest.approx(12, abs=1)
 
 
 def test_a_real_video_gives_its_belts_rate_through_both_nodes(graph, shared_data):

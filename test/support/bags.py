@@ -70,6 +70,12 @@ def chest_message(frame):
     return types["prism_ros/msg/ChestTrace"](header(frame.stamp_ns), chests)
 
 
+def residual_message(frame):
+    """The ChestResidual of a TraceFrame's one chest."""
+    (chest,), kind = frame.chests, typestore().types["prism_ros/msg/ChestResidual"]
+    return kind(header(frame.stamp_ns), chest.face_id, np.float32(chest.residual))
+
+
 def image_records(frames, topic="/camera/image_raw", encoding="rgb8", ros1=False):
     """Records for `write_bag` of (t_s, rgb) pairs, stamped and recorded from START_NS on."""
     for t_s, rgb in frames:

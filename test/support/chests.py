@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from prism_ros.breathing.result import BreathingStatus
-from prism_ros.trace import CHEST, REGION_COUNT, ChestSample, FaceSample, TraceFrame
+from prism_ros.trace import CHEST, REGION_COUNT, RESIDUAL_SUMS, ChestSample, FaceSample, TraceFrame
 from prism_ros.vitals.single import BreathingMonitor
 
 PLACES = [
@@ -61,3 +61,13 @@ def assert_reads(estimates, per_min, from_s=30):
     late = [e for e in estimates if e.stamp_ns >= from_s * 1e9]
     assert late and oks(late) == late, [(e.status.name, e.confidence) for e in late]
     assert max(abs(e.breaths_per_min - per_min) for e in oks(estimates)) < 1.5
+
+
+def under_moving_light(frames):
+    """The same frames, in which the picture changes far more than the chest's shifts explain."""
+    signs = np.random.default_rng(0).normal(0, 50, RESIDUAL_SUMS)
+
+    def lit(chest):
+        return replace(chest, residual=tuple(np.float32(signs * chest.regions[4][3]).tolist()))
+
+    return [replace(frame, chests=tuple(map(lit, frame.chests))) for frame in frames]

@@ -1,19 +1,20 @@
-"""prism_node's other inputs: chest_trace, face_position and source_id."""
+"""prism_node's other inputs: chest_trace, chest_residual, face_position and source_id."""
 
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from prism_ros.errors import InputError
 from prism_ros.images.fields import Fields
-from prism_ros.msg import ChestTrace, FacePosition, SourceId
+from prism_ros.msg import ChestResidual, ChestTrace, FacePosition, SourceId
 from prism_ros.nodes.config import TraceInputConfig
 from prism_ros.nodes.input.intake import Info
 from prism_ros.nodes.input.subscription import MatchedSubscription, Source, deserialized, parsed
 from prism_ros.nodes.stream_node import StreamNode
 from prism_ros.recordings.chest_queue import ChestQueue
-from prism_ros.recordings.trace_message import MAX_FACES, read_chests
+from prism_ros.recordings.trace_message import MAX_FACES, read_chests, read_residual
 from prism_ros.trace import NS_PER_S, TraceFrame
 
 POSITION_LIFE_NS = 3 * NS_PER_S  # long enough to be in the record that reports a person lost
@@ -27,24 +28,25 @@ class SideTopics:
         self._chests, self._malformed = ChestQueue(), 0
         self._positions: dict[int, tuple[int, bytes]] = {}  # each person's latest, with its stamp
         self._source_ids: dict[int, str] = {}
-        topics = [
-            (Source(node.resolve_topic_name("face_position"), FacePosition), self._on_position),
-            (Source(node.resolve_topic_name("source_id"), SourceId), parsed(SourceId, self._on_id)),
+        topics: list[tuple[str, Any, Any]] = [
+            ("face_position", FacePosition, self._on_position),
+            ("source_id", SourceId, parsed(SourceId, self._on_id)),
         ]
         if breathing:
-            topics.append(
-                (Source(node.resolve_topic_name("chest_trace"), ChestTrace), self._on_chests)
-            )
+            topics += [
+                ("chest_trace", ChestTrace, partial(self._on_chests, read_chests)),
+                ("chest_residual", ChestResidual, partial(self._on_chests, read_residual)),
+            ]
         self._inputs = [
             MatchedSubscription(
                 node,
-                [source],
+                [Source(node.resolve_topic_name(name), kind)],
                 callback,
                 config.reliability,
                 config.queue_size,
                 group=node.side_group,
             )
-            for source, callback in topics
+            for name, kind, callback in topics
         ]
         for topic in self._inputs:
             topic.open()
@@ -75,13 +77,13 @@ class SideTopics:
         if len(self._source_ids) > MAX_FACES:
             del self._source_ids[next(iter(self._source_ids))]
 
-    def _on_chests(self, serialized: bytes, _: Info) -> None:
+    def _on_chests(self, read: Any, serialized: bytes, _: Info) -> None:
         try:
-            self._chests.add(*read_chests(serialized))
+            self._chests.add(*read(serialized))
         except InputError as error:
             self._malformed += 1
             self._node.get_logger().error(
-                f"Dropped a ChestTrace: {error}", throttle_duration_sec=10.0
+                f"Dropped a chest's samples: {error}", throttle_duration_sec=10.0
             )
 
     def _on_position(self, serialized: bytes, _: Info) -> None:

@@ -40,8 +40,7 @@ def describe(path: Path, wanted: str | None) -> dict[str, object]:
         "times_ns": times_ns,
         "stamps_agree": stamps_agree,
         "camera_infos": sorted(name for name, kind in counts if kind == CAMERA_INFO),
-        "chest_topic": bag.chest_topic[0] if bag.chest_topic else "",
-        "position_topic": bag.position_topic[0] if bag.position_topic else "",
+        "side_topics": {topic: name for name, (topic, _) in bag.side_topics.items()},
     }
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import json
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from prism_ros.errors import InputError
@@ -28,8 +28,7 @@ class Playable:
     times_ns: list[int]  # when each message was recorded
     stamps_agree: bool  # with those times
     camera_infos: list[str]
-    chest_topic: str = ""  # beside a topic of traces
-    position_topic: str = ""
+    side_topics: dict[str, str] = field(default_factory=dict)  # prism_node's name for each
 
 
 @dataclass(frozen=True)
@@ -78,12 +77,7 @@ def plan(given: Arguments, bag: Playable, folder: str) -> Replay:
         node.parameters |= {"reliability": "reliable", "queue_size": QUEUE_SIZES[node.name]}
 
     words = ["play", bag.path, "--start-paused", "--disable-keyboard-controls"]
-    names = {bag.topic: "rgb_trace", bag.chest_topic: "chest_trace"}
-    inputs = {
-        topic: name
-        for topic, name in {**names, bag.position_topic: "face_position"}.items()
-        if topic
-    }
+    inputs = {bag.topic: "rgb_trace", **bag.side_topics}
     words += ["--topics", *inputs, *filter(None, [camera_info])]
     if traces:
         namespace = namespace_of(given).rstrip("/")

@@ -110,6 +110,7 @@ def vitals_message(record: Vitals, frame_id: str, found: Any) -> VitalSigns:
         breathing_rate=breathing_message(record.breathing, frame_id),
         last_heart_rate=LastRate(**_floats(record.last_pulse)),
         last_breathing_rate=LastRate(**_floats(record.last_breathing)),
+        since_breath_s=float(record.breathing.since_breath_s),
         box=_box(record.box),
         position=position,
     )
@@ -137,6 +138,7 @@ def record_of(message: VitalSigns, t_s: float) -> Vitals:
             status_of(BreathingStatus, breathing.status, breathing.breaths_per_min),
             breathing.breaths_per_min,
             breathing.confidence,
+            since_breath_s=message.since_breath_s,
         ),
     )
 

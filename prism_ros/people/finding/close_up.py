@@ -59,7 +59,8 @@ def _trunk_in(mask: np.ndarray, image: Pose) -> Body:
     size = (last - first) * image.width / len(mask)
     unit = max(size.real / 3.2, size.imag / SPINE)
     pose = Pose(image.to_image((first + last) / 2 / len(mask) - 0.5 - 0.5j), unit)
-    outline = widened(resampled(mask, image, pose))
+    # The consensus often lacks the arms, whose breathing would then pass for the camera's sway.
+    outline = widened(widened(widened(resampled(mask, image, pose))))
     return Body(pose, size / unit + (0.4 + 0.8j), outline=outline, size_sd=SIZE_SD)
 
 

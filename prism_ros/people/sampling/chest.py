@@ -1,13 +1,18 @@
 """The motion of each person's chest, head and surroundings, about ten times a second.
 
-Below a face, the surroundings lie beside the head. For any other trunk they are the whole scene on
-either side. The legs then stand in for the head, as a lying person's head moves with their chest.
-With neither in view, the scene's four quarters do.
+The surroundings are the two halves of the scene, without the people. For a detected body the legs
+stand in for the head, since a lying person's head moves with their chest. With neither in view,
+the scene's four quarters do.
+
+Light, focus and a codec change the picture in ways that no shift explains. That residual is kept
+as a count sketch (Charikar, Chen and Farach-Colton, 2002): a few sums with random signs. They
+have the power of the whole residual at any rhythm, and show no picture.
 """
 
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -18,14 +23,23 @@ from prism_ros.people.regions import Regions
 from prism_ros.people.sampling.flow import Flow
 from prism_ros.people.sampling.repeats import Repeats
 from prism_ros.people.warping import Grid, Pose
-from prism_ros.trace import HEAD, REGION_COUNT, SURROUNDINGS, ChestSample, Region
+from prism_ros.trace import (
+    CHEST,
+    HEAD,
+    REGION_COUNT,
+    RESIDUAL_SUMS,
+    SURROUNDINGS,
+    ChestSample,
+    Region,
+)
 
 LEAST_STEP_S = 0.075  # every third frame at 30 fps, and every frame at 12
 LONGEST_STEP_S = 0.6  # over a longer one, too much may have moved
 ADRIFT_WIDTHS = 0.2  # how far a person may move before their grid is laid anew
 REPEAT_S = 30.0  # a picture that comes again so soon is a loop, whose seam would pass for a breath
-NOISE = 4.0  # the texture that a plain surface has, by the sensor's noise alone
-COLUMNS = 10  # of cells: half a face width each around a person, or across the whole scene
+NOISE = 16.0  # the texture that a plain surface has, by the sensor's noise alone
+COLUMNS = 10  # of cells across the scene; those on a person are half a face width each
+CELL_PX = (8, 16)  # the least and most that a person's cells are seen with; cloth shows at the most
 FURTHEST_HEAD, NEAREST_LEG = 4.0, 3.5  # face widths from the chest
 LEAST_LEGS = 4.0  # square face widths in view
 
@@ -55,16 +69,12 @@ class Chests:
         fresh = [chest.is_fresh(frame, trunk.pose, now_s) for _, trunk, chest in seen]
         if not seen or now_s - self._sampled_s < LEAST_STEP_S:
             return ()
-        wanted = any(trunk.outline is not None for _, trunk, _ in seen)
-        scene = self._scene_motion(frame, people, now_s) if wanted else None
-        self._scene, self._sampled_s = self._scene if wanted else None, now_s
+        scene, self._sampled_s = self._scene_motion(frame, people, now_s), now_s
         for (person, trunk, chest), is_fresh in zip(seen, fresh, strict=True):
             if is_fresh:
                 others = [_keep_out(other) for other in people if other is not person]
                 chest.follow(frame, trunk, others, scene, now_s)
-        return tuple(
-            ChestSample(person.person_id, chest.report(now_s)) for person, _, chest in seen
-        )
+        return tuple(chest.report(now_s) for _, _, chest in seen)
 
     def _scene_motion(self, frame: Frame, people: list[Regions], now_s: float) -> _Scene | None:
         flow, unbroken = self._scene, now_s - self._sampled_s <= LONGEST_STEP_S
@@ -82,7 +92,7 @@ class Chests:
 class _Chest:
     def __init__(self, person_id: int) -> None:
         self._person_id = person_id
-        self._regions = np.zeros((REGION_COUNT, 7))
+        self._regions, self._residual = np.zeros((REGION_COUNT, 7)), np.zeros(RESIDUAL_SUMS)
         self._flow: Flow | None = None
         self._repeats: Repeats[float] = Repeats(REPEAT_S)
         self._reported_s = self._fresh_s = -math.inf
@@ -93,11 +103,11 @@ class _Chest:
             self._fresh_s = now_s
         return self._fresh_s > self._reported_s
 
-    def report(self, now_s: float) -> tuple[Region, ...]:
+    def report(self, now_s: float) -> ChestSample:
         self._reported_s = now_s
-        return cast(
-            tuple[Region, ...], tuple(map(tuple, self._regions.astype(np.float32).tolist()))
-        )
+        regions = tuple(map(tuple, self._regions.astype(np.float32).tolist()))
+        residual = tuple(self._residual.astype(np.float32).tolist())
+        return ChestSample(self._person_id, cast(tuple[Region, ...], regions), residual=residual)
 
     def follow(
         self,
@@ -111,7 +121,7 @@ class _Chest:
         unbroken = now_s - self._reported_s <= LONGEST_STEP_S
         if flow and unbroken and flow.size == (frame.width, frame.height):
             self._add_near(flow, flow.moments(frame), others)
-            if scene and self._body.outline is not None:
+            if scene:
                 self._add_scene(scene)
             old = self._body.pose
             moved = abs(old.center - body.pose.center) + abs(old.axis - body.pose.axis)
@@ -124,42 +134,40 @@ class _Chest:
         half, head = body.chest_size / 2, body.head
         self._has_legs = _legs_in_view(body, frame) >= LEAST_LEGS
         head = head if head and abs(head.center) < FURTHEST_HEAD and not self._has_legs else None
-        bottom = max(half.imag, head.center.imag + 0.5 if head else 0)
-        top = min(-half.imag, head.center.imag - 1 if head else 0)
-        rows = math.ceil(2 * (bottom - top) - 1e-6)
-        middle = 1j * (bottom - rows / 4)
-        self._body, self._flow = body, Flow(frame, body.pose.moved(middle), Grid(COLUMNS, rows, 2))
-        points = self._points = self._flow.points + middle
-        own = body.covers(body.pose.to_image(points))
-        self._on_head = beside = np.zeros(len(points), bool)
-        quarters = np.zeros(len(points), int)
-        if head:
-            offsets = (points - head.center) / head.axis
-            self._on_head = np.maximum(abs(offsets.real), abs(offsets.imag)) < 0.5
-            quarters = _quarters(offsets)
-            beside = (abs(offsets.real) > 1.5) & (offsets.imag < 0) & (offsets.imag > -1) & ~own
-        # The columns beside the breastbone and the row at the shoulders are the narrower.
-        columns = np.digitize(points.real, np.array([-1, 0, 1]) * half.real / 3)
-        parts = columns + 4 * (points.imag > -half.imag / 3)
-        chest = body.in_chest(points) & own & ~self._on_head
-        members = np.array(
-            [
-                *(self._on_head & (quarters == number) for number in range(4)),
-                *(chest & (parts == number) for number in range(8)),
-                *(beside & (np.sign(points.real) == side) for side in (-1, 1)),
-            ]
+        corners = np.array([half, -half, *((head.center + _CORNERS[:, 0]) if head else ())])
+        columns, rows = (
+            math.ceil(2 * np.ptp(side) - 1e-6) for side in (corners.real, corners.imag)
         )
+        middle = complex(
+            corners.real.max() - np.ptp(corners.real) / 2, corners.imag.max() - rows / 4
+        )
+        cell_px = int(np.clip(body.pose.width / 2, *CELL_PX))
+        self._flow = Flow(frame, body.pose.moved(middle), Grid(columns, rows, 2), cell_px)
+        points = self._points = self._flow.points + middle
+        offsets = (points - head.center) / head.axis if head else points + np.inf
+        self._body, self._on_head = body, np.maximum(abs(offsets.real), abs(offsets.imag)) < 0.5
+        # The columns beside the breastbone and the row at the shoulders are the narrower.
+        across = np.digitize(points.real, np.array([-1, 0, 1]) * half.real / 3)
+        parts = across + 4 * (points.imag > -half.imag / 3)
+        chest = body.in_chest(points) & body.covers(body.pose.to_image(points)) & ~self._on_head
+        members = np.zeros((REGION_COUNT, len(points)), bool)
+        members[HEAD] = self._on_head & (_quarters(offsets) == np.arange(4)[:, None])
+        members[CHEST] = chest & (parts == np.arange(8)[:, None])
         self._near = np.ones(REGION_COUNT, bool)  # the other regions are the scene's
-        if body.outline is not None:
-            self._near[HEAD], self._near[SURROUNDINGS] = self._on_head.any(), False
-        self._shares = _shares(members[self._near])
+        self._near[HEAD], self._near[SURROUNDINGS] = self._on_head.any(), False
+        self._shares = _shares(members)
 
     def _add_near(self, flow: Flow, moments: np.ndarray, others: list[Body]) -> None:
         """Cells that somebody else's body can reach into are left out, whoever is in front."""
         corners = flow.pose.to_image(flow.points + _CORNERS / 2)
         shared = np.any([other.covers(corners) for other in others] or [0 * corners], axis=(0, 1))
         shares = self._shares * (self._on_head | ~shared)
-        self._regions[self._near] = _moved(self._regions[self._near], shares, moments, self._points)
+        near, before = self._near, self._regions[CHEST, 2:4].copy()
+        self._regions[near] = _moved(self._regions[near], shares[near], moments, self._points)
+        residuals = flow.residuals((shares[CHEST].T > 0) @ (self._regions[CHEST, 2:4] - before))
+        # Each region counts once, as it does in the textures.
+        residuals *= np.sqrt(shares[CHEST].sum(axis=0) / residuals.shape[1])[:, None]
+        self._residual += _sketched(residuals.ravel())
 
     def _add_scene(self, scene: _Scene) -> None:
         """The regions that are not near the chest, on the body's axes and in its units."""
@@ -168,7 +176,7 @@ class _Chest:
         people = sum(covered.values())
         members = np.zeros((REGION_COUNT, len(points)), bool)
         members[HEAD] = (_quarters(points) == np.arange(4)[:, None]) & (people == 0)
-        members[SURROUNDINGS] = np.array([points.real <= 0, points.real > 0]) & (people == 0)
+        members[SURROUNDINGS] = (_halves(points) == np.arange(2)[:, None]) & (people == 0)
         if self._has_legs:
             legs = covered[self._person_id] & _is_leg(points) & (people == 1)
             middle = points[legs].sum() / max(legs.sum(), 1)
@@ -177,7 +185,7 @@ class _Chest:
         axes = np.array([[step.real, step.imag], [-step.imag, step.real]])
         turned = axes @ moments
         turned[..., :2] = turned[..., :2] @ axes.T
-        shares, noise = _shares(members[far]), NOISE * abs(step / 4) ** 2
+        shares, noise = _shares(members[far]), NOISE * abs(step / 8) ** 2
         self._regions[far] = _moved(self._regions[far], shares, turned, points, noise)
 
 
@@ -199,6 +207,23 @@ def _legs_in_view(body: Body, frame: Frame) -> float:
 def _quarters(offsets: np.ndarray) -> np.ndarray:
     """0 to 3, in reading order."""
     return (offsets.real > 0) + 2 * (offsets.imag > 0)
+
+
+def _halves(points: np.ndarray) -> np.ndarray:
+    """0 or 1. The line between them slants, so that parallax along neither axis cancels in them."""
+    return points.real + points.imag > 0
+
+
+def _sketched(values: np.ndarray) -> np.ndarray:
+    sums, signs = _hashes(len(values))
+    return np.bincount(sums, values * signs, RESIDUAL_SUMS)
+
+
+@lru_cache(maxsize=8)
+def _hashes(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The sum that each of so many values goes into, and its sign."""
+    drawn = np.random.RandomState(0).randint(2 * RESIDUAL_SUMS, size=count)
+    return drawn // 2, 2.0 * (drawn % 2) - 1
 
 
 def _shares(members: np.ndarray) -> np.ndarray:

@@ -11,7 +11,6 @@ import numpy as np
 from prism_ros.images.frame import Frame
 from prism_ros.people.warping import Grid, Pose, affine, reduction_for, shrunk
 
-CELL_PX = 8
 BLUR_PX = 0.8  # keeps the gradients true over a shift of most of a pixel
 LIGHT_PX = 7  # whatever is smoother than this is taken for light
 
@@ -19,13 +18,16 @@ _WARP = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
 
 
 class Flow:
-    """Compares each frame with the one before, through `cells` that are centred on `pose`."""
+    """Compares each frame with the one before, through `cells` that are centred on `pose`.
 
-    def __init__(self, frame: Frame, pose: Pose, cells: Grid) -> None:
+    Each cell is seen as a square of `cell_px` pixels a side.
+    """
+
+    def __init__(self, frame: Frame, pose: Pose, cells: Grid, cell_px: int = 8) -> None:
         self.pose, self.cells, self.size = pose, cells, (frame.width, frame.height)
         self.points = np.tensordot([1, 1j], cells.coordinates(), 1).ravel()  # the cells' centres
         view = self._view = Grid(
-            CELL_PX * cells.columns, CELL_PX * cells.rows, CELL_PX * cells.px_per_width
+            cell_px * cells.columns, cell_px * cells.rows, cell_px * cells.px_per_width
         )
         largest = 1 << (min(self.size).bit_length() - 1)  # one shrunk pixel must fit in the image
         self._reduction = unit = min(reduction_for(pose, view), largest)
@@ -41,7 +43,7 @@ class Flow:
         stride = pose.axis / (view.px_per_width * unit)
         middle = pose.center / unit - complex(*first) - (0.5 + 0.5j)
         self._place = affine(stride, middle - stride * view.middle)
-        self._blur = cv2.getGaussianKernel(7, BLUR_PX * abs(stride), cv2.CV_32F)
+        self._blur = cv2.getGaussianKernel(7, BLUR_PX * max(abs(stride), 1), cv2.CV_32F)
         held = np.ones(tuple(last - first)[::-1], np.float32)
         inside = cv2.warpAffine(held, self._place, view[:2], None, _WARP)
         self._inside = cv2.erode(inside, np.ones((5, 5), np.uint8)) // 0.99
@@ -56,11 +58,16 @@ class Flow:
         mean, scale = (last + self._last) / 2, self._view.px_per_width / 2
         slopes = (cv2.Sobel(mean, -1, x, 1 - x, ksize=1, scale=scale) for x in (1, 0))
         terms = np.array([*slopes, last - self._last, mean]) * self._inside
-        terms = terms.reshape(4, self.cells.rows, CELL_PX, self.cells.columns, CELL_PX)
-        terms = terms.transpose(1, 3, 0, 2, 4).reshape(len(self.points), 4, -1)
-        sums = terms @ terms.swapaxes(1, 2) / CELL_PX**2
+        side = self._view.rows // self.cells.rows
+        terms = terms.reshape(4, self.cells.rows, side, self.cells.columns, side)
+        terms = self._terms = terms.transpose(1, 3, 0, 2, 4).reshape(len(self.points), 4, -1)
+        sums = terms @ terms.swapaxes(1, 2) / side**2
         # Each cell has a gain of its own, so that a wavering lamp moves nothing.
         return sums[:, :2, :3] - sums[:, :2, 3:] * sums[:, 3:, :3] / (sums[:, 3:, 3:] + 1e-3)
+
+    def residuals(self, shifts: np.ndarray) -> np.ndarray:
+        """The last change (cells, pixels) in grey levels, less what `shifts` (cells, 2) explain."""
+        return self._terms[:, 2] - (np.float32(shifts[:, None]) @ self._terms[:, :2])[:, 0]
 
     def _detail(self, frame: Frame) -> np.ndarray:
         x0, y0, x1, y1 = self._bounds

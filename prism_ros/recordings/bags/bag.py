@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import heapq
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -25,16 +27,23 @@ from prism_ros.recordings.bags.topics import (
 )
 from prism_ros.recordings.chest_queue import LATEST_NS, ChestQueue
 from prism_ros.recordings.trace_message import (
+    CHEST_RESIDUAL,
     CHEST_TRACE,
     FACE_POSITION,
     RGB_TRACE,
     read_chests,
+    read_residual,
     read_trace,
 )
 from prism_ros.timeline import time_recording
-from prism_ros.trace import TraceFrame
+from prism_ros.trace import ChestSample, TraceFrame
 
 _MOST_PROBED = 300  # messages; video has a key frame within about as many
+_BESIDE = {
+    "chest_trace": CHEST_TRACE,
+    "chest_residual": CHEST_RESIDUAL,
+    "face_position": FACE_POSITION,
+}
 _NO_KEY_FRAME = "the video starts between key frames, or packets are missing or damaged"
 
 
@@ -51,8 +60,9 @@ class Bag:
         if self._damaged and not counts:
             raise InputError("is damaged or cut off before its first message; nothing can be read")
         self.topic = choose_topic(counts, topic, self._content_of)
-        self.chest_topic = topic_beside(self.topic, CHEST_TRACE, counts)
-        self.position_topic = topic_beside(self.topic, FACE_POSITION, counts)
+        beside = {name: topic_beside(self.topic, kind, counts) for name, kind in _BESIDE.items()}
+        # By the name that prism_node knows each as.
+        self.side_topics = {name: topic for name, topic in beside.items() if topic}
         self._count = counts[self.topic]
         self._unread = "" if topic else unread_cameras(counts, beside=self.topic)
 
@@ -74,14 +84,26 @@ class Bag:
 
     def _with_chests(self, queue: ChestQueue) -> Iterator[tuple[int, bytes, bool]]:
         """The topic's messages. Those of its chests are put into `queue` a little ahead of them."""
-        chests = self._messages(self.chest_topic) if self.chest_topic else iter(())
+        chests = heapq.merge(
+            self._samples("chest_trace", read_chests),
+            self._samples("chest_residual", read_residual),
+            key=itemgetter(0),
+        )
         waiting = next(chests, None)
         for message in self._messages(self.topic):
             while waiting and waiting[0] <= message[0] + LATEST_NS:
-                with suppress(InputError):  # it is then one more gap in the chest's samples
-                    queue.add(*read_chests(*waiting[1:]))
+                queue.add(*waiting[1:])
                 waiting = next(chests, None)
             yield message
+
+    def _samples(
+        self, name: str, read: Callable[[bytes, bool], tuple[int, list[ChestSample]]]
+    ) -> Iterator[tuple[int, int, list[ChestSample]]]:
+        """Each message's record time, stamp and samples."""
+        topic = self.side_topics.get(name)
+        for record_ns, data, ros1 in self._messages(topic) if topic else ():
+            with suppress(InputError):  # it is then one more gap in the chest's samples
+                yield record_ns, *read(data, ros1)
 
     def _contents(self) -> Iterator[tuple[int, int, Frame | TraceFrame]]:
         """Header stamp, record time and content of each usable frame."""
