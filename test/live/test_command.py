@@ -72,7 +72,8 @@ def test_a_video_is_printed_written_and_shown(tmp_path):
     assert tuple(rows[0]) == CSV_COLUMNS + BREATHING_COLUMNS and len(rows) == out.count("\n")
     bpms = [float(row["bpm"]) for row in rows if row["bpm"]]
     assert bpms == pytest.approx([CLIP_BPM] * out.count(" bpm"), abs=3) and bpms
-    assert rows[-1]["breathing_status"] == "warming_up" and "breathing rate unknown" in out
+    assert rows[0]["breathing_status"] == "warming_up" and "breathing unknown" in out
+    assert float(rows[-1]["breaths_per_min"]) == pytest.approx(15, abs=1)
 
 
 def test_ctrl_c_ends_a_stream_quietly_and_leaves_an_earlier_csv(tmp_path):

@@ -20,7 +20,7 @@ from prism_ros.trace import NO_COLOUR
 
 
 def test_it_holds_what_the_two_single_monitors_give():
-    frames = breathing(people(16, (1, 80, 100), (2, 120, 90)), 30)
+    frames = breathing(people(16, (1, 80, 100), (2, 120, 90)), 22)  # too slow for a heart
     del frames[100:160]
     records = api.VitalsMonitor().push_all(frames)
     assert repr([record.pulse for record in records]) == repr(api.PulseMonitor().push_all(frames))
