@@ -63,7 +63,7 @@ class BreathingEstimator:
         now_s, window = blank.stamp_ns / NS_PER_S, self._history.window(blank.stamp_ns)
         if window is None:
             return replace(blank, status=BreathingStatus.LOW_FRAME_RATE)
-        self._warm |= window.length_s > WINDOW_S - 0.5
+        self._warm |= _is_full(window.length_s)
 
         # Keep the stretch that is still, and at the present pace.
         motion = Motion(window, now_s - self._changed_s)
@@ -129,13 +129,17 @@ class BreathingEstimator:
             return BreathingStatus.BREATHS_SEEN
         if rhythm.is_uneven(count):
             return BreathingStatus.IRREGULAR
-        least = LEAST_FULL_BREATHS if length_s > WINDOW_S - 0.5 else LEAST_BREATHS
+        least = LEAST_FULL_BREATHS if _is_full(length_s) else LEAST_BREATHS
         enough = count.breaths >= least and length_s >= LEAST_RATE_S
         ok = sure and enough and not is_ambiguous(reading.counts)
         return BreathingStatus.OK if ok else BreathingStatus.BREATHS_SEEN
 
     def _forget_count(self) -> None:
         self._confidence = Confidence(WEIGHTS)
+
+
+def _is_full(length_s: float) -> bool:
+    return length_s > WINDOW_S - 0.5
 
 
 def _best_reading(motion: Motion, signal: Signal) -> _Reading | None:

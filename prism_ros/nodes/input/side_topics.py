@@ -72,10 +72,7 @@ class SideTopics:
         return self._source_ids.get(face_id, "")
 
     def _on_id(self, message: SourceId) -> None:
-        self._source_ids.pop(message.face_id, None)
-        self._source_ids[message.face_id] = message.source_id[:LONGEST_SOURCE_ID]
-        if len(self._source_ids) > MAX_FACES:
-            del self._source_ids[next(iter(self._source_ids))]
+        _keep(self._source_ids, message.face_id, message.source_id[:LONGEST_SOURCE_ID])
 
     def _on_chests(self, read: Any, serialized: bytes, _: Info) -> None:
         try:
@@ -90,7 +87,12 @@ class SideTopics:
         with suppress(InputError):
             fields = Fields(serialized)
             (stamp_ns, _frame_id), face_id = fields.header(), fields.number("Q")
-            self._positions.pop(face_id, None)  # so that the one longest unheard of comes first
-            self._positions[face_id] = stamp_ns, serialized[:LONGEST_POSITION_BYTES]
-        if len(self._positions) > MAX_FACES:
-            del self._positions[next(iter(self._positions))]
+            _keep(self._positions, face_id, (stamp_ns, serialized[:LONGEST_POSITION_BYTES]))
+
+
+def _keep(latest: dict[int, Any], face_id: int, value: Any) -> None:
+    """Store a person's latest value. Past MAX_FACES, the one longest unheard of is forgotten."""
+    latest.pop(face_id, None)  # a dict keeps the order of insertion
+    latest[face_id] = value
+    if len(latest) > MAX_FACES:
+        del latest[next(iter(latest))]
