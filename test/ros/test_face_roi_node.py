@@ -220,7 +220,9 @@ def test_debug_image_is_drawn_only_for_a_subscriber_and_shows_no_stale_rate(grap
     graph.start(NODE)
     camera = graph.publisher(Image, "image")
     send_images(graph, camera, stills(30), traces)
-    status = graph.wait_for_report(NODE, lambda status: values(status)["frames"] == 30)
+    graph.wait_for_count(NODE, 30)
+    status = graph.wait_for_report(NODE)  # of a second without frames
+    assert values(status)["frames"] == 30
     assert values(status)["processing time (ms)"] > 0
     assert graph.node.count_subscribers("/heart_rate") == 0
 

@@ -41,6 +41,7 @@ class InputReport:
         self._reported: Counter[str] = Counter()
         self.refusal = ""  # why the latest bad frame was bad
         self._reported_s = time.monotonic()
+        self._processing_ms = 0.0  # for each frame, in the last period that had any
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
 
     def publish(
@@ -50,9 +51,11 @@ class InputReport:
         now_s = time.monotonic()
         period_s, self._reported_s = now_s - self._reported_s, now_s
         recent, self._reported = self.total - self._reported, self.total.copy()
+        if recent["frames"]:
+            self._processing_ms = recent["busy_ns"] / 1e6 / recent["frames"]
         values: Mapping[str, object] = {
             "input rate (Hz)": f"{recent['frames'] / period_s:.1f}",
-            "processing time (ms)": f"{recent['busy_ns'] / 1e6 / max(recent['frames'], 1):.2f}",
+            "processing time (ms)": f"{self._processing_ms:.2f}",
             **counts,
             "publishers": len(self._input.publishers),
             **{key: self.total[key] for key in TOTALS},
