@@ -33,13 +33,14 @@ FITTED_SEEDS, UNSEEN_SEED = (0, 1), 8
 # For each way to be wrong, the features that raise its odds or, with a minus, lower them.
 NO_BREATHS = {
     "noise": "-explained uneven uneven_depths few faint -coherence",
-    "scene": "shared",
+    "sway": "swayed -explained uneven",
+    "wind": "warped",
     "hand": "torn",
     "camera": "rigid few",
 }
 MISCOUNTED = {
     "miscount": "odd_intervals borderline fast bursts -agreeing short",
-    "ripple": "slower faint -explained",
+    "harmonic": "slower faint -explained",
 }
 SHARES = {BELT: 0.03, LABELLED: 0.15, LENT: 1.0, STILL: 6.0}  # of the fit
 WRONG_TIMES = 3.0
@@ -104,10 +105,10 @@ def fit(rows: np.ndarray) -> risks.Weights:
     rows, known = rows[~np.isnan(rows["truth"])], confidence_weights.WEIGHTS
     seen = np.isin(rows["status"], SURE_OF_BREATHS) & (is_right(rows) | (rows["kind"] == STILL))
     counted = (rows["status"] == BreathingStatus.OK) & (rows["kind"] != STILL)
-    weights = {}
+    weights, all_shares = {}, risks.shares_of(rows, SHARES)
     for kept, signs in ((seen, NO_BREATHS), (counted, MISCOUNTED)):
         own = rows[kept]
-        shares, wrong = risks.shares_of(rows, SHARES)[kept], ~is_right(own)
+        shares, wrong = all_shares[kept], ~is_right(own)
         shares[wrong & (own["t_s"] < WINDOW_S)] *= EARLY_TIMES
         weights |= risks.fit(own, wrong, shares, signs, known, WRONG_TIMES)
     return weights

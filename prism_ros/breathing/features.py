@@ -34,8 +34,9 @@ class Features(NamedTuple):
     coherence: float  # log odds of the signal's share of the chest's motion
     bursts: float  # the share of the window that was muted or unseen
     rigid: float  # this and the next are a `Misfit`'s
-    shared: float
+    warped: float
     torn: float  # the share of the chest that is still, times the log of how far the rest moves
+    swayed: float  # log of the sway that was taken out, over the motion that is left
     short: float  # log of how far the window is from full
 
 
@@ -59,8 +60,9 @@ def describe(signal: Signal, counts: list[Count], misfit: Misfit) -> Features:
         coherence=logit(signal.coherence, 0.02),
         bursts=10 * (1 - float(signal.weights.mean())),
         rigid=misfit.rigid,
-        shared=misfit.shared,
+        warped=misfit.warped,
         torn=misfit.local * math.log(max(best.depth * signal.peak / (2 * FAINT), 1)),
+        swayed=math.log((signal.removed**2).sum() / ((signal.chest**2).sum() + 1e-30) + 0.1) / 2,
         short=math.log(WINDOW_S * RATE_HZ / len(signal.wave)),
     )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prism_ros.breathing.history import RATE_HZ, Window, smoothed
+from prism_ros.signals.series import gaussian_mean
 from prism_ros.trace import CHEST, HEAD, SURROUNDINGS
 
 TEXTURED = 300.0  # the texture at which a region counts half: about that of creased, dark cloth
@@ -22,6 +23,8 @@ LONGEST_BREAK_S = 5.0  # what came before a longer jolt or gap is left out
 SCENE_GAIN, HEAD_GAIN = 4.0, 1.5
 RIDGE = 0.002  # of the fit to the head's motion, which may show little of a zoom or a roll
 BY_CHANCE = 15  # over the number of samples, the share of the motion that any regressor explains
+JITTER_S = 0.15  # whatever is faster is mostly the flow's own noise
+OWN_FLOOR = 0.02  # the least weight of a frequency in the regression
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class Motion:
         # What each region (r, 2, 4) shows of a shift in x and in y, a zoom and a roll.
         similarity = np.array([[ones, zeros, x, -y], [zeros, ones, y, x]])
         self.rigid = self.sight @ similarity.transpose(2, 0, 1)
+        self._rigid_chest = self.rigid[CHEST].reshape(-1, 4) * self._scale[:, None]
         self._signals: dict[bool, Signal] = {}
         self.jolts = _jolts(self._chest(window.steps))
         count = min(_since_last_break(window.seen & ~self.jolts), max(longest_s * RATE_HZ, 1))
@@ -83,6 +87,16 @@ class Motion:
         """How fast (n,) the head or the scene moves, in face widths a sample."""
         return np.linalg.norm(smoothed(self._shown(self.window.steps, part), 0.25), axis=1)
 
+    def head_fit(self, free: int) -> np.ndarray:
+        """The map (free, 8) from what the head's regions show to its shift, zoom and roll."""
+        model = self.rigid[HEAD, :, :free].reshape(-1, free)
+        return np.linalg.solve(model.T @ model + RIDGE * np.eye(free), model.T)
+
+    def deformation(self, pattern: np.ndarray) -> float:
+        """The share of a chest's motion (16,) that no shift, zoom or roll explains."""
+        rigid = self._rigid_chest @ np.linalg.lstsq(self._rigid_chest, pattern, rcond=None)[0]
+        return float(np.linalg.norm(pattern - rigid) / (np.linalg.norm(pattern) + 1e-18))
+
     def signal(self, with_head: bool) -> Signal:
         """The chest's motion, less what that of the scene, and perhaps of the head, predicts."""
         if with_head not in self._signals:
@@ -94,14 +108,12 @@ class Motion:
         witnesses = SCENE_GAIN / 2 * self._shown(steps, SURROUNDINGS)
         if with_head:
             # Its shift, zoom and roll, each as large as it would be on the chest.
-            model = self.rigid[HEAD].reshape(-1, 4)
-            fitted = np.linalg.solve(model.T @ model + RIDGE * np.eye(4), model.T)
-            sizes = np.linalg.norm(self.rigid[CHEST].reshape(-1, 4) * self._scale[:, None], axis=0)
-            head = HEAD_GAIN * sizes * (self._shown(steps, HEAD) @ fitted.T)
+            sizes = np.linalg.norm(self._rigid_chest, axis=0)
+            head = HEAD_GAIN * sizes * (self._shown(steps, HEAD) @ self.head_fit(4).T)
             witnesses = np.hstack([witnesses, head])
         seen = chest = self._chest(steps)
-        causes, solver = _regressors(witnesses, chest)
-        if len(solver):
+        if (causes := _causes(witnesses, chest)).size:
+            solver = _solver(causes, chest)
             steps = steps - (causes @ (solver @ steps.reshape(len(steps), -1))).reshape(steps.shape)
             residual, chest = residual - causes @ (solver @ residual), self._chest(steps)
         removed = smoothed(seen - chest, 0.25)  # a witness's own noise is no sway
@@ -151,12 +163,10 @@ def _since_last_break(seen: np.ndarray) -> int:
     return len(seen) - int(starts[-1]) if len(starts) else 1
 
 
-def _regressors(witnesses: np.ndarray, chest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The principal components (n, c) of `witnesses` (n, w) that move `chest` (n, k).
-
-    With them comes the map (c, n) from any steps to their gains, which heeds fast noise little.
-    """
-    slow, chest = np.hsplit(smoothed(np.hstack([witnesses, chest]), 0.15), [witnesses.shape[1]])
+def _causes(witnesses: np.ndarray, chest: np.ndarray) -> np.ndarray:
+    """The principal components (n, c) of `witnesses` (n, w) that move `chest` (n, k)."""
+    both = smoothed(np.hstack([witnesses, chest]), JITTER_S)
+    slow, chest = np.hsplit(both, [witnesses.shape[1]])
     powers, axes = np.linalg.eigh(slow.T @ slow)
     explained = ((axes.T @ (slow.T @ chest)) ** 2).sum(axis=1) / (np.abs(powers) + 1e-18)
     left, taken = float((chest**2).sum()), []
@@ -167,7 +177,22 @@ def _regressors(witnesses: np.ndarray, chest: np.ndarray) -> tuple[np.ndarray, n
         ):
             left -= explained[axis]
             taken.append(axis)
-    if not taken:
-        return witnesses[:, :0], witnesses.T[:0]
-    causes, twice = witnesses @ axes[:, taken], smoothed(slow @ axes[:, taken], 0.15)
-    return causes, np.linalg.pinv(twice.T @ causes) @ twice.T
+    return witnesses @ axes[:, taken]
+
+
+def _solver(causes: np.ndarray, chest: np.ndarray) -> np.ndarray:
+    """The map (c, n) from any steps to the gains of `causes` (n, c) in them.
+
+    It is feasible generalised least squares: the frequencies at which `chest` (n, k) has motion of
+    its own count little. Plain least squares would fit some of the breaths, and so add sway.
+    """
+    size = 2 * len(causes)
+    sway, moved = (np.fft.rfft(part, size, axis=0) for part in (causes, chest))
+    weights = slow = np.exp(-((2 * np.pi * JITTER_S * np.fft.rfftfreq(size, 1 / RATE_HZ)) ** 2))
+    for _ in range(2):
+        weighted = sway.conj().T * weights
+        gains = np.linalg.pinv((weighted @ sway).real) @ (weighted @ moved).real
+        own = gaussian_mean((abs(moved - sway @ gains) ** 2).sum(axis=1), 2)
+        weights = slow / (own + OWN_FLOOR * (own * slow).max() + 1e-30)
+    filtered = np.fft.irfft(sway * weights[:, None], size, axis=0)[: len(causes)]
+    return np.linalg.pinv(filtered.T @ causes) @ filtered.T

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prism_ros.breathing.history import Window, smoothed
-from prism_ros.breathing.motion import RIDGE, Motion, Signal, burst_weights
+from prism_ros.breathing.motion import Motion, Signal, burst_weights
 from prism_ros.trace import CHEST, HEAD
 
 DILUTED = 0.5  # the least share of a rigid motion that the chest's regions show
@@ -34,6 +34,7 @@ class Misfit(NamedTuple):
     local: float  # as under a hand
     rigid: float  # as from a bobbing camera, or on a rocking stretcher
     shared: float  # as when the scene has it too, and its removal has left a trace
+    warped: float  # the same, as far as what was removed is no camera's: half a wave of the wind
     jumpy: float  # as at a codec's key frames, between which the picture is held
 
     @property
@@ -46,7 +47,9 @@ class Misfit(NamedTuple):
         return self.size < 1
 
 
-LIMITS = Misfit(unmoved=0.7, lagging=0.36, local=0.55, rigid=0.68, shared=0.6, jumpy=0.25)
+LIMITS = Misfit(
+    unmoved=0.7, lagging=0.36, local=0.55, rigid=0.68, shared=0.6, warped=0.25, jumpy=0.25
+)
 
 
 def misfit(motion: Motion, signal: Signal, carrier: np.ndarray) -> Misfit:
@@ -69,11 +72,13 @@ def misfit(motion: Motion, signal: Signal, carrier: np.ndarray) -> Misfit:
     sure = motion.visible[CHEST] ** 2  # a plain region's texture is noise, which never moves
 
     # How much of the sway that was taken out has this rhythm, unless that is a small part of it.
-    taken = (abs(carrier @ signal.removed) ** 2).sum()
+    sway = carrier @ signal.removed
+    taken = (abs(sway) ** 2).sum()
     shared = 2 * taken / (count * (signal.removed**2).sum() + 1e-30)
     shared *= min(4 * taken / ((abs(carrier @ signal.chest) ** 2).sum() + 1e-30), 1)
     return Misfit(
         shared=float(shared),
+        warped=float(shared * motion.deformation(sway)),
         unmoved=max(float(left - min(noise)), 0) / moved,
         lagging=float(abs((whole - in_phase) / (whole + in_phase + 1e-30)) ** 0.5),
         local=float(still @ sure / (sure.sum() + 1e-9)),
@@ -115,9 +120,7 @@ def _rigidity(motion: Motion, signal: Signal, carrier: np.ndarray) -> float:
     )
     nearness = float(rhythmic * min(head_power / (chest_power + 1e-30), 1))
     for free in (4, 2):
-        model = rigid[HEAD, :, :free].reshape(-1, free)
-        normal = model.T @ model + RIDGE * np.eye(free)
-        fitted = np.linalg.solve(normal, model.T @ shown[HEAD].ravel())
+        fitted = motion.head_fit(free) @ shown[HEAD].ravel()
         moved = rigid[CHEST, :, :free].reshape(-1, free) @ fitted
         # A still wall dilutes the shoulders' motion, so the head's may be the larger.
         gain = np.vdot(moved, chest).real / (np.vdot(moved, moved).real + 1e-30)
