@@ -29,7 +29,7 @@ from prism_ros.vitals.single import BreathingMonitor
 sys.path.append(str(Path(__file__).resolve().parents[1] / "test"))
 from support.chests import frames_of
 
-FITTED_SEEDS, UNSEEN_SEED = (0, 1), 8
+FITTED_SEEDS, UNSEEN_SEED = (0, 1), 11
 # For each way to be wrong, the features that raise its odds or, with a minus, lower them.
 NO_BREATHS = {
     "noise": "-explained uneven uneven_depths few faint -coherence",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import pickle
 import zlib
 from collections.abc import Callable, Iterator
@@ -20,6 +19,7 @@ from trials import LENT, NO_PULSE, REAL, SIMULATED, Trial, draw_pulse, steady
 import prism_ros.people
 from prism_ros.images.decoding import from_rgb
 from prism_ros.people.config import FaceConfig
+from prism_ros.people.finding.model_files import user_cache
 from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.reference import Reference
 from prism_ros.recordings.video import read_video
@@ -27,7 +27,7 @@ from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 from prism_ros.trace import TraceFrame
 
-CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "prism_ros", "benchmarks")
+CACHE = user_cache() / "benchmarks"
 OWN_BPM = (55.0, 100.0)  # the people in the clips are alive, though their pulses hardly show
 LAMP_TINTS = ((1, 1, 1), (1.15, 1, 0.75), (1, 0, 0.6), (0.6, 1, 0.8), (0.43, 1, 0.69))
 SPOT_TINTS = LAMP_TINTS[:3]  # on the head alone, a green lamp cannot be told from a pulse

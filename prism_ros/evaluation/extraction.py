@@ -16,6 +16,7 @@ from typing import Any
 import prism_ros
 from prism_ros.people.config import FaceConfig
 from prism_ros.people.finding import pose_model
+from prism_ros.people.finding.model_files import user_cache
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import Source, open_recording
 from prism_ros.trace import Box, ChestSample, FaceSample, TraceFrame
@@ -30,8 +31,7 @@ class Extracted:
 
 
 def default_cache() -> Path:
-    root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(root) / "prism_ros" / "traces"
+    return user_cache() / "traces"
 
 
 def extract(

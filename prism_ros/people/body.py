@@ -14,6 +14,7 @@ from prism_ros.people.warping import Grid, Pose, affine
 SHOULDERS, SPINE, CHEST_BELOW_FACE = 2.3, 3.4, 1.75
 BELOW_A_FACE = 3 + 1.5j  # the size of the chest that is sampled there
 OUTLINE = Grid(96, 96, 5)  # reaches 1.4 m from the chest
+ROUGH_SD = 0.5  # a body that is less sure of its scale is only a rectangle's guess
 MARGIN_PX = 5  # of the outline: half a face width each way
 
 
@@ -29,6 +30,10 @@ class Body(NamedTuple):
     outline: np.ndarray | None = None  # 0-1 on the grid OUTLINE; None for an average adult's
     skin: Pose | None = None  # a patch that shows, if one is known
     size_sd: float = 0.25  # how unsure its scale is, as a share
+
+    @property
+    def is_rough(self) -> bool:
+        return self.size_sd > ROUGH_SD
 
     def in_image(self, local: Pose | None) -> Pose | None:
         return local and self.pose.moved(*local)
@@ -70,13 +75,13 @@ def body_in(center: complex, size: complex) -> Body:
     return Body(pose, chest_size, outline=widened(outline.astype(np.float32)), size_sd=0.6)
 
 
-def resampled(mask: np.ndarray, source: Pose, target: Pose) -> np.ndarray:
-    """A square `mask` that spans the pose `source`, on the grid OUTLINE around a body's pose."""
+def resampled(mask: np.ndarray, source: Pose, target: Pose, grid: Grid = OUTLINE) -> np.ndarray:
+    """A square `mask` that spans the pose `source`, on a `grid` around another pose."""
     side = len(mask)
-    stride = target.axis / OUTLINE.px_per_width / source.axis * side
+    stride = target.axis / grid.px_per_width / source.axis * side
     middle = source.to_local(target.center) * side + (side - 1) / 2 * (1 + 1j)
-    place = affine(stride, middle - stride * OUTLINE.middle)
-    return cv2.warpAffine(mask, place, OUTLINE[:2], flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    place = affine(stride, middle - stride * grid.middle)
+    return cv2.warpAffine(mask, place, grid[:2], flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
 
 
 def widened(outline: np.ndarray) -> np.ndarray:

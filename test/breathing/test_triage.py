@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.chests import breathing, breaths, frames_of, oks, run
+from support.chests import assert_reads, breathing, breaths, frames_of, oks, run
 from support.node_inputs import people
 
 from prism_ros.breathing.result import BreathingStatus
+from prism_ros.simulation.scene import SWAY_HZ, SWAY_SHARES
 from prism_ros.trace import ChestSample
 from prism_ros.vitals.monitor import VitalsMonitor
 from prism_ros.vitals.words import advice
@@ -117,3 +118,10 @@ def test_real_patients_raise_no_alarm_while_they_breathe(shared_data):
 def test_a_rhythm_in_step_with_the_pulse_is_the_hearts(bpm, breathes):
     records = VitalsMonitor().push_all(breathing(people(25, (1, bpm, 100)), 50))
     assert bool(oks([record.breathing for record in records])) == breathes
+
+
+@pytest.mark.parametrize("per_min", [9, 17, 27])
+def test_breaths_are_read_early_under_a_sway_that_has_some_of_their_rhythm(per_min):
+    t_s = np.arange(0, 35, 0.1)
+    sway = 0.04 * np.sin(2 * np.pi * np.outer(t_s, SWAY_HZ) + np.arange(5)) @ SWAY_SHARES
+    assert_reads(run(frames_of(t_s, breaths(t_s, per_min), bob=sway)), per_min, from_s=25)

@@ -135,7 +135,7 @@ class BodyFinder:
         if close_up and (trunk := (yield from self._close_up())):
             yield PersonDetection(self._now_s, body=trunk, person_id=person.person_id)
             return
-        rectangle = person.rectangle if person.extent.size_sd > 0.5 else None
+        rectangle = person.rectangle if person.extent.is_rough else None
         for square in _squares_in(rectangle) if rectangle else [_square_of(person.extent)]:
             estimate = yield from self._estimate(square, own_id=person.person_id)
             if estimate.presence > LIKELY:

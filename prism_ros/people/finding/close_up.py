@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from prism_ros.people.body import SPINE, Body, resampled, widened
 from prism_ros.people.finding.blazepose import PoseEstimate
-from prism_ros.people.warping import Pose, affine
+from prism_ros.people.warping import Grid, Pose
 
 SIDE_PX = 64
 SIZE_SD = 0.4
@@ -67,7 +66,4 @@ def _trunk_in(mask: np.ndarray, image: Pose) -> Body:
 def _mask_in(estimate: PoseEstimate, image: Pose) -> np.ndarray:
     _, _, mask, square = estimate.skeleton
     assert mask is not None and square
-    stride = square.axis / len(mask) / image.axis * SIDE_PX
-    middle = (image.to_local(square.center) + 0.5 + 0.5j) * SIDE_PX - (0.5 + 0.5j)
-    place = affine(stride, middle - stride * (len(mask) - 1) / 2 * (1 + 1j))
-    return cv2.warpAffine(mask, place, (SIDE_PX, SIDE_PX))
+    return resampled(mask, square, image, Grid(SIDE_PX, SIDE_PX, SIDE_PX))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from copy import copy
 
 from prism_ros.face.detection import Detector
 from prism_ros.people.config import FaceConfig
@@ -44,7 +45,8 @@ def body_finders(config: FaceConfig, warn: Warn = _log.warning) -> Callable[[], 
         from prism_ros.people.finding.yolo import YoloBodies, finds_faces
 
         if own.lower().endswith(".pt") or not (own or finds_faces(config.weights)):
-            return lambda: [YoloBodies(own or config.weights, config.device)]
+            unused = YoloBodies(own or config.weights, config.device)
+            return lambda: [copy(unused)]  # the copies share the weights
     if not config.bodies:
         return list
     paths = pose_model.in_folder(own) if own else pose_model.find()

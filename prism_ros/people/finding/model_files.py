@@ -47,3 +47,8 @@ def install(source: Path, libraries: Path) -> None:
         shutil.copyfile(source, target)
     target.parent.chmod(0o755)
     target.chmod(0o644)
+
+
+def user_cache() -> Path:
+    root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(root) / "prism_ros"

@@ -15,7 +15,7 @@ import zipfile
 from pathlib import Path
 
 from prism_ros.errors import InputError
-from prism_ros.people.finding.model_files import INSTALLED, first_genuine, in_package
+from prism_ros.people.finding.model_files import INSTALLED, first_genuine, in_package, user_cache
 
 URL = "https://storage.googleapis.com/mediapipe-assets"
 URL_VARIABLE = "PRISM_POSE_URL"  # names a mirror
@@ -122,5 +122,4 @@ def _kept(name: str, content: bytes) -> Path:
 
 
 def _cache() -> Path:
-    root = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(root, "prism_ros", "models")
+    return user_cache() / "models"

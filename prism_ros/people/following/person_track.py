@@ -18,7 +18,7 @@ DOUBT_S = 0.9  # after a face is hidden: time for two checks of whether another 
 RECTANGLE_S = 3.0  # for which a rectangle vouches for somebody
 BODY_MARGIN, PATCH_MARGIN = 4.5, 1.8
 ASTRAY_WIDTHS = 1.5  # from a face to its body's head
-ROUGH_SD = 0.5  # a body that is less sure of its scale is only a rectangle's guess
+
 # A body is straight below its face if its head and its chest's roll are this near to the face's.
 STRAIGHT_WIDTHS, STRAIGHT_RAD = 0.9, 0.6
 
@@ -50,7 +50,7 @@ class PersonTrack:
 
     @property
     def is_rough(self) -> bool:
-        return self._body is not None and self._body.size_sd > ROUGH_SD
+        return self._body is not None and self._body.is_rough
 
     @property
     def body_in_view(self) -> bool:
@@ -88,7 +88,7 @@ class PersonTrack:
 
     def take_body(self, frame: Frame, body: Body, now_s: float) -> None:
         """A body that looks as it did keeps its place, so that a detector's jitter stays out."""
-        rough = self.is_rough and body.size_sd <= ROUGH_SD
+        rough = self.is_rough and not body.is_rough
         if self._trunk and not (self._trunk.changed or rough or self._lacks_its_patch()):
             return
         straight = self.face and _is_straight(body, self.face.pose)

@@ -83,9 +83,9 @@ class Chests:
             columns, rows = (max(round(length / side), 1) for length in (frame.width, frame.height))
             whole = Pose(complex(frame.width, frame.height) / 2, side)
             self._scene = Flow(frame, whole, Grid(columns, rows, 1))
+            self._spots = whole.to_image(self._scene.points + np.vstack([_CORNERS, 0]))
             return None
-        spots = flow.pose.to_image(flow.points + np.vstack([_CORNERS, 0]))
-        covered = {p.person_id: p.extent.covers(spots).sum(axis=0) > 0 for p in people}
+        covered = {p.person_id: p.extent.covers(self._spots).sum(axis=0) > 0 for p in people}
         return _Scene(flow, flow.moments(frame), covered)
 
 
@@ -159,14 +159,17 @@ class _Chest:
 
     def _add_near(self, flow: Flow, moments: np.ndarray, others: list[Body]) -> None:
         """Cells that somebody else's body can reach into are left out, whoever is in front."""
-        corners = flow.pose.to_image(flow.points + _CORNERS / 2)
-        shared = np.any([other.covers(corners) for other in others] or [0 * corners], axis=(0, 1))
-        shares = self._shares * (self._on_head | ~shared)
+        shares = self._shares
+        for other in others:
+            reached = other.covers(flow.pose.to_image(flow.points + _CORNERS / 2)).any(axis=0)
+            shares = shares * (self._on_head | ~reached)
         near, before = self._near, self._regions[CHEST, 2:4].copy()
         self._regions[near] = _moved(self._regions[near], shares[near], moments, self._points)
-        residuals = flow.residuals((shares[CHEST].T > 0) @ (self._regions[CHEST, 2:4] - before))
-        # Each region counts once, as it does in the textures.
-        residuals *= np.sqrt(shares[CHEST].sum(axis=0) / residuals.shape[1])[:, None]
+        weights = shares[CHEST].sum(axis=0)  # each region counts once, as it does in the textures
+        cells = np.flatnonzero(self._shares[CHEST].any(axis=0))
+        shifts = (shares[CHEST, cells].T > 0) @ (self._regions[CHEST, 2:4] - before)
+        residuals = flow.residuals(cells, shifts)
+        residuals *= np.sqrt(weights[cells] / residuals.shape[1])[:, None]
         self._residual += _sketched(residuals.ravel())
 
     def _add_scene(self, scene: _Scene) -> None:

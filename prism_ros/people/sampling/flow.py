@@ -65,9 +65,10 @@ class Flow:
         # Each cell has a gain of its own, so that a wavering lamp moves nothing.
         return sums[:, :2, :3] - sums[:, :2, 3:] * sums[:, 3:, :3] / (sums[:, 3:, 3:] + 1e-3)
 
-    def residuals(self, shifts: np.ndarray) -> np.ndarray:
-        """The last change (cells, pixels) in grey levels, less what `shifts` (cells, 2) explain."""
-        return self._terms[:, 2] - (np.float32(shifts[:, None]) @ self._terms[:, :2])[:, 0]
+    def residuals(self, cells: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+        """The last change (c, pixels) of `cells` (c,), less what their `shifts` (c, 2) explain."""
+        terms = self._terms[cells]
+        return terms[:, 2] - (np.float32(shifts[:, None]) @ terms[:, :2])[:, 0]
 
     def _detail(self, frame: Frame) -> np.ndarray:
         x0, y0, x1, y1 = self._bounds
