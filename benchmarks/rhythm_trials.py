@@ -48,9 +48,10 @@ def on_clips(first_seed: int) -> Iterator[Trial]:
         for trial in video_trials.cached(path.stem)
         if trial.condition == "clips: as they are" and "group" not in trial.person
     ]
-    for (rhythm, person, beats_s, shape), frames in zip(
-        list(_parts(first_seed))[::3], cycle(clips)
-    ):
+    # Fibrillation is the rarest, and the likeliest to be miscounted.
+    parts = [p for n, p in enumerate(_parts(first_seed)) if n % 3 == 0 or p[0] == FIBRILLATION]
+    parts += [part for part in _parts(first_seed + 1) if part[0] == FIBRILLATION]
+    for (rhythm, person, beats_s, shape), frames in zip(parts, cycle(clips)):
         t_s, rgb = simulate_beats(beats_s, LENGTH_S, 100, height=HEIGHTS[1], noise=0, **shape)
         gains = rgb / rgb.mean(axis=0)
         lent = [

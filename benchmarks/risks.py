@@ -25,19 +25,6 @@ CERTAIN: Weights = {"none": {"bias": -50.0}}
 
 
 @contextmanager
-def noting_features() -> Iterator[list[tuple[Any, float]]]:
-    """Notes each estimate's features and confidence. Its status then shows what else is amiss."""
-    seen, update = [], Confidence.update
-
-    def certain(confidence: Confidence, features: Any) -> float:
-        seen.append((features, update(confidence, features)))
-        return 1.0
-
-    with patch.object(Confidence, "update", certain):
-        yield seen
-
-
-@contextmanager
 def weighted(estimator: ModuleType, weights: Weights) -> Iterator[list[Any]]:
     """Runs an estimator with other weights, and notes the features of each of its guesses."""
     noted, update = [], Confidence.update
@@ -96,21 +83,6 @@ def fit(
     for (risk, name, sign), weight in zip(terms, found, strict=True):
         weights[risk][name] = round(sign * float(weight), 2) + 0
     return weights
-
-
-def predict(rows: np.ndarray, weights: Weights, kind: Any) -> np.ndarray:
-    """The confidence of each row under other weights; 0 where there is no guess.
-
-    `kind` is the class of the features.
-    """
-    stated, last_s = np.zeros(len(rows)), np.inf
-    guessed = np.flatnonzero(np.isfinite(rows[kind._fields[0]]))
-    table = rows[["t_s", *kind._fields]][guessed].tolist()
-    for number, (t_s, *features) in zip(guessed, table, strict=True):
-        if t_s < last_s:  # the next trial
-            confidence = Confidence(weights)
-        stated[number], last_s = confidence.update(kind(*features)), t_s
-    return stated
 
 
 def shares_of(rows: np.ndarray, by_kind: dict[str, float]) -> np.ndarray:

@@ -28,6 +28,7 @@ from prism_ros.trace import TraceFrame, frames_from_arrays
 
 REAL, LENT, SIMULATED, NO_PULSE = "real pulse", "lent pulse", "simulated pulse", "no pulse"
 RHYTHM = "real rhythm"
+COLD, MIXED = "cold starts", "mixed colours"
 FRAME_RATES_HZ = (30, 25, 15, 10, 60)
 
 
@@ -40,6 +41,7 @@ class Trial:
     reference: Reference | None = None  # None where there is no pulse
     scored_from_s: float = 0.0
     unknown_bpm: tuple[float, float] = (0.0, 0.0)  # where a pulse of unknown rate may lie
+    variant: str = ""  # or COLD or MIXED, of a real recording
 
     def true_bpm(self, end_s: float) -> float:
         return nan if self.reference is None else counted_rate_bpm(self.reference, end_s)
@@ -75,11 +77,13 @@ def of_traces(first_seed: int, minutes: int) -> Iterator[Trial]:
     yield from map(_clear, seeds(first_seed + 40))
     yield from map(_interrupted, seeds(first_seed + 16))
     yield from map(_under_a_lamp, seeds(first_seed + 30))
+    yield from map(_hidden_by_a_lamp, seeds(first_seed + 10))
     yield from map(_slow, seeds(first_seed + 40))
     yield from map(_irregular, seeds(first_seed + 60))
     yield from map(_climbing, seeds(first_seed + 30))
     yield from map(_swaying, seeds(first_seed + 40))
     yield from map(_spiky, seeds(first_seed + 80))
+    yield from map(_alternating, seeds(first_seed + 40))
     yield from map(_jumping, seeds(first_seed + 20))
     yield from map(_stopping, seeds(first_seed + 20))
     yield from map(_half_covered, seeds(first_seed + 9))
@@ -142,6 +146,15 @@ def _under_a_lamp(seed: int) -> Trial:
     return Trial(SIMULATED, "beside a rival rhythm of light", "", _frames(t_s, rgb), steady(bpm))
 
 
+def _hidden_by_a_lamp(seed: int) -> Trial:
+    """The lamp has nearly the pulse's rate, so that only the pulse's harmonic is left."""
+    rng = np.random.default_rng([seed, 17])
+    bpm, apart_bpm, size, green = rng.uniform([50, -3, 0.01, 0], [100, 3, 0.03, 0.3])
+    t_s, rgb = simulate_trace(bpm, 20, seed=seed)
+    rgb *= 1 + size * np.outer(np.sin(2 * np.pi * (bpm + apart_bpm) / 60 * t_s), (1, 1 + green, 1))
+    return Trial(SIMULATED, "under a lamp of its own rate", "", _frames(t_s, rgb), steady(bpm))
+
+
 def _irregular(seed: int) -> Trial:
     irregularity, size = np.random.default_rng([seed, 5]).uniform([0.1, 0.001], [0.28, 0.005])
     pulse = draw_pulse(seed, irregularity=irregularity, amplitude=size)
@@ -197,6 +210,17 @@ def _spiky(seed: int) -> Trial:
     rgb *= 1 + third * size * np.outer(np.sin(2 * np.pi * (bpm / 20 * t_s + rng.random())), BLOOD)
     rgb += np.cumsum(rng.normal(0, rng.uniform(0.02, 0.07), rgb.shape), axis=0)
     return Trial(SIMULATED, "slow and spiky, in drift", "", _frames(t_s, rgb), steady(bpm))
+
+
+def _alternating(seed: int) -> Trial:
+    """Every second beat is weaker (pulsus alternans), and in half of the trials early too."""
+    rng = np.random.default_rng([seed, 15])
+    bpm, weaker, early, height = rng.uniform([70, 0.35, 0.1, 0.003], [190, 0.85, 0.3, 0.007])
+    even_s = np.arange(-2, 17, 60 / bpm) + rng.random()
+    beats_s = even_s - np.resize([0, early * (seed % 2) * 60 / bpm], len(even_s))
+    sizes = None if seed % 2 else np.resize([1, weaker], len(beats_s))
+    frames = _frames(*simulate_beats(beats_s, 16, seed=seed, height=height, sizes=sizes))
+    return Trial(SIMULATED, "alternating beats", "", frames, steady(bpm))
 
 
 def _jumping(seed: int) -> Trial:

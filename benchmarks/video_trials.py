@@ -39,7 +39,7 @@ Source = Callable[[], Iterator[Trial]]
 def sources() -> dict[str, Source]:
     """By name, so that they can be made side by side."""
     clips = {path.stem: partial(_of_clip, path) for path in sorted(DATA.glob("clips/*"))}
-    return {**clips, "pilz": _of_pilz, "simulated": _of_simulator}
+    return {**clips, "pilz": _of_pilz, "simulated": _of_simulator, "rolled": _of_rolled}
 
 
 def cached(name: str) -> list[Trial]:
@@ -190,3 +190,17 @@ def _of_simulator() -> Iterator[Trial]:
         )
         images = scene(seed, bpm, 0, shake=0.02 * (1 + seed), shake_hz=0.9 + 0.2 * seed, fps=15)
         yield Trial(NO_PULSE, "simulated walking camera", "", traced(images))
+
+
+def _of_rolled() -> Iterator[Trial]:
+    """A photograph that is turned to and fro changes its colour at twice that rate."""
+    for seed in range(16):
+        degrees, hz = np.random.default_rng([seed, 16]).uniform([3, 0.5], [14, 1.3])
+        roll = partial(_sine, degrees, round(hz, 1))
+        person = Person(portrait=("hopper", "astronaut")[seed % 2], pulse=0, roll_deg=roll)
+        scene = Scene(width=320, height=240, seed=seed, people=[person], sway=0, noise=3)
+        yield Trial(NO_PULSE, "simulated rolling photograph", "", traced(scene.frames(40), False))
+
+
+def _sine(size: float, hz: float, t_s: float) -> float:
+    return size * np.sin(2 * np.pi * hz * t_s)

@@ -115,7 +115,7 @@ class BreathingEstimator:
         in_range = RANGE_PER_MIN[0] <= count.rate_per_min <= RANGE_PER_MIN[1]
         if not (reading.misfit.is_own and deep and in_range) or rhythm.is_overdue(count):
             return 0.0, 0.0
-        return probability, self._confidence.without("miscount", "harmonic")
+        return probability, self._confidence.weighted({"miscount": 0, "harmonic": 0})
 
     def _status(self, reading: _Reading, now_s: float, sure: bool) -> BreathingStatus:
         """Of breaths that are surely seen."""

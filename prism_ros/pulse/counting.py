@@ -68,17 +68,11 @@ class BeatCounter:
 
     def __init__(self, window_s: float) -> None:
         self._gain = 1 / window_s
-        self._last: Count | None = None
         self._usual_unevenness = 0.0
 
     def update(self, found: Evidence, tracked_bpm: float, growing: bool) -> Beats:
         """Take in the next window. A `growing` one contains all those before it."""
-        expected_bpm = tracked_bpm
-        if self._last and abs(self._last.rate_bpm / tracked_bpm - 1) < 0.3:
-            # Clear beats follow a climb sooner than a spectral peak does.
-            expected_bpm += 0.7 * _trust(self._last) * (self._last.rate_bpm - tracked_bpm)
-        guided = self._last = _guided(found, expected_bpm)
-        free = _free(found)
+        guided, free = _guided(found, tracked_bpm), _free(found)
 
         now = unevenness(free)
         self._usual_unevenness += (now - self._usual_unevenness) * (1 if growing else self._gain)
@@ -88,16 +82,13 @@ class BeatCounter:
         # In noise a count slips by a beat, where the spectrum does not.
         count = free if irregular else guided
         slip_bpm = min(max(count.rate_bpm - tracked_bpm, -6), 6)
-        return Beats(count.rate_bpm - 0.6 * (1 - _trust(count)) * slip_bpm, guided, free, irregular)
+        doubt = float(expit((CLEAR - count.clarity) / 2))
+        return Beats(count.rate_bpm - 0.6 * doubt * slip_bpm, guided, free, irregular)
 
 
 def unevenness(free: Count) -> float:
     """The log odds of uneven beats against even ones."""
     return float(free.log_odds[1] - free.log_odds[0])
-
-
-def _trust(count: Count) -> float:
-    return float(expit((count.clarity - CLEAR) / 2))
 
 
 def _guided(found: Evidence, expected_bpm: float) -> Count:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from dataclasses import replace
 from math import inf
 
@@ -10,15 +9,14 @@ from prism_ros.pulse import diagnosis, evidence, projection, spectrum
 from prism_ros.pulse.confidence_weights import WEIGHTS
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.counting import BeatCounter
+from prism_ros.pulse.decision import Decision
 from prism_ros.pulse.features import RateMemory
 from prism_ros.pulse.fusion import fuse
 from prism_ros.pulse.history import MAX_MAGNITUDE, RATE_HZ, History
 from prism_ros.pulse.interference import Interference
 from prism_ros.pulse.key_frames import KeyFrameDetector
-from prism_ros.pulse.projection import Segment
 from prism_ros.pulse.rate_filter import RateFilter
-from prism_ros.pulse.result import Estimate, Parameters, Status
-from prism_ros.signals.confidence import Confidence
+from prism_ros.pulse.result import Estimate, Status
 from prism_ros.trace import NS_PER_S, FaceSample, TraceFrame
 
 SLOWEST_BEAT_S = 60 / projection.MIN_BPM
@@ -34,10 +32,8 @@ class PulseEstimator:
     def __init__(self, config: PulseConfig) -> None:
         self._config = config
         self._history = History(config.window_s)
-        self._parameters: Parameters | None = None
         self._full_windows = 0
         self._resumed_ns = -inf
-        self._since_segment_s = inf
         self._answered = False  # from then on, a doubt is not called warming up
         self._forget_rate()
 
@@ -82,43 +78,35 @@ class PulseEstimator:
         belief = self._filter.update(found, growing)
         beats = self._counter.update(found, belief.median_bpm, growing)
 
-        # Make PRISM's pulse signal, with alpha and lambda adapted to this face.
-        parameters = self._adapt(Segment(fused.rgb, weights, beats.rate_bpm), beats.sure)
+        # Adapt PRISM's alpha and lambda to this face. Its signal is a second witness to the count.
+        parameters, concentration = self._adaptation.update(
+            amplitudes, window.length_s, beats.rate_bpm, beats.sure, growing
+        )
         wave = projection.pulse_signal(fused.rgb, parameters) * weights
-        snr_db = projection.snr_db(wave, beats.rate_bpm)
 
         # Decide whether to stand by the rate.
-        features = self._memory.update(found, interference, belief, beats, snr_db, growing)
-        probability = self._confidence.update(features)
+        features = self._memory.update(found, interference, belief, beats, concentration, growing)
         resuming = blank.stamp_ns - self._resumed_ns < SLOWEST_BEAT_S * NS_PER_S
         can_answer = _can_answer(interference, beats.rate_bpm) and not resuming
-        if can_answer and beats.irregular and features.of_blood:
-            status = Status.IRREGULAR
-        elif can_answer and probability >= min_confidence:
-            status = Status.OK
+        irregular = can_answer and beats.irregular and features.of_blood
+        probability, ok = self._decision.update(
+            features, beats.rate_bpm, can_answer and not irregular, min_confidence
+        )
+        if irregular or ok:
+            status = Status.OK if ok else Status.IRREGULAR
         else:
             status = diagnosis.cause(interference) if warm and not resuming else Status.WARMING_UP
-        self._answered |= status in (Status.OK, Status.IRREGULAR)
+        self._answered |= irregular or ok
         return replace(
             blank,
             status=status,
             raw_bpm=beats.rate_bpm,
             confidence=probability,
-            snr_db=snr_db,
+            snr_db=projection.snr_db(wave, beats.rate_bpm),
             parameters=parameters,
             wave=wave,
             wave_rate_hz=float(RATE_HZ),
         )
-
-    def _adapt(self, segment: Segment, sure: bool) -> Parameters:
-        """Choose again after each further window with a `sure` rate, from the second one on."""
-        self._since_segment_s += 1
-        if sure and self._full_windows and self._since_segment_s >= round(self._config.window_s):
-            self._since_segment_s = 0
-            self._segments.append(segment)
-            if len(self._segments) > 1:
-                self._parameters = projection.choose_parameters(self._segments, self._config)
-        return self._parameters or projection.starting_parameters(segment, self._config)
 
     def _forget_rate(self) -> None:
         config = self._config
@@ -126,8 +114,8 @@ class PulseEstimator:
         self._counter = BeatCounter(config.window_s)
         self._key_frames = KeyFrameDetector()
         self._memory = RateMemory(config.window_s)
-        self._confidence = Confidence(WEIGHTS)
-        self._segments: deque[Segment] = deque(maxlen=int(config.history_s // config.window_s))
+        self._decision = Decision(WEIGHTS)
+        self._adaptation = projection.Adaptation(config)
 
 
 def _can_answer(around: Interference, rate_bpm: float) -> bool:

@@ -16,7 +16,6 @@ from prism_ros.pulse.spectrum import MIN_POWER, smoothed
 
 SAMPLE_S = 1 / RATE_HZ
 IN_BAND_S = 0.08  # smoothing by this leaves the heart's band, where noise matters
-STILL = 1e-4  # a cell's step is below this only if no sensor noise reaches it
 MOMENT_S = 0.25  # over which a cell's loudness is taken: about half a fast beat on each side
 
 
@@ -33,9 +32,7 @@ def fuse(window: Window) -> Fused:
     usable = known.sum(axis=1) > window.seen.sum() / 3  # fewer samples give no covariance
     common = _steps(window.rgb[:, None], window.seen)[0][0]
     cell_steps = np.empty((0, len(common)))
-    # Where a codec holds most cells still, their quiet means nothing: the pulse is in its updates.
-    held = (known & (np.abs(steps[..., 1]) < STILL)).sum() > known.sum() / 2
-    if usable.sum() > 1 and not held:
+    if usable.sum() > 1:
         from_cells, cell_steps = _least_squares(steps[usable], known[usable])
         common = np.where(known[usable].any(axis=0)[:, None], from_cells, common)
     log_rgb = np.cumsum(_without_jumps(common, window.seen), axis=0)

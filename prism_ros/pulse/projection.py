@@ -2,47 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import deque
 
 import numpy as np
 
 from prism_ros.pulse import spectrum
 from prism_ros.pulse.config import PulseConfig
-from prism_ros.pulse.history import RATE_HZ
 from prism_ros.pulse.result import Parameters
 from prism_ros.pulse.spectrum import BINS_BPM
 
 MIN_BPM, MAX_BPM = 30.0, 220.0
 PEAK_HALF_WIDTH_BPM = 6.0  # a 10 s window's main lobe
 VARIATION_WEIGHT = 1 / 3  # the paper's k
-STARTING_ALPHA, STARTING_LAMBDA_S3 = 0.3, 0.5  # suit most cameras, and pass the slowest pulse
+STARTING = (0.3, 0.5)  # alpha and lambda that suit most cameras, and pass the slowest pulse
 
 _BAND = (BINS_BPM >= MIN_BPM) & (BINS_BPM <= MAX_BPM)
 
 
-class Segment(NamedTuple):
-    """One window of the face's colour, and the rate that was counted in it."""
+class Adaptation:
+    """Minimises k TV - C over the grid of alpha and lambda, for windows that come a second apart.
 
-    rgb: np.ndarray  # (n, 3)
-    weights: np.ndarray  # (n,)
-    rate_bpm: float
+    The projection is linear and the spline is a known filter, so one spectrum serves the grid.
+    """
 
+    def __init__(self, config: PulseConfig) -> None:
+        self._grid = [(a, lambda_s3) for a in config.alphas for lambda_s3 in config.lambdas_s3]
+        self._axes = np.array([_axis(alpha) for alpha in config.alphas])
+        self._gains = np.array([spectrum.baseline_gain(one) for one in config.lambdas_s3]) ** 2
+        self._start = int(np.abs(np.subtract(self._grid, STARTING)).sum(axis=1).argmin())
+        count = max(round(config.history_s - config.window_s), 0) + 1
+        self._scores: deque[np.ndarray] = deque(maxlen=count)
 
-def starting_parameters(segment: Segment, config: PulseConfig) -> Parameters:
-    """The grid's nearest point to the starting values, scored on `segment`."""
-    alpha = min(config.alphas, key=lambda value: abs(value - STARTING_ALPHA))
-    lambda_s3 = min(config.lambdas_s3, key=lambda value: abs(value - STARTING_LAMBDA_S3))
-    return _best_alpha([segment], [alpha], lambda_s3, adapted=False)
+    def update(
+        self, amplitudes: np.ndarray, length_s: float, rate_bpm: float, sure: bool, growing: bool
+    ) -> tuple[Parameters, float]:
+        """Take a window's `amplitudes` (3, bins), and the rate that was counted in it.
 
+        Only a `sure` rate is adapted to. Returns the choice, and this window's own C under it.
+        """
+        now = self._score(amplitudes, length_s, rate_bpm)
+        if growing:  # it contains the windows before it
+            self._scores.clear()
+        if sure:
+            self._scores.append(now)
+        concentration, variation = np.mean(self._scores, axis=0) if self._scores else now
+        objective = VARIATION_WEIGHT * variation - concentration
+        best = int(objective.argmin()) if self._scores else self._start
+        parameters = Parameters(
+            *self._grid[best],
+            band_hz=(MIN_BPM / 60, MAX_BPM / 60),
+            concentration=float(concentration[best]),
+            variation_bpm_per_s=float(variation[best]),
+            objective=float(objective[best]),
+            history_s=length_s + max(len(self._scores) - 1, 0),
+            adapted=bool(self._scores),
+        )
+        return parameters, float(now[0, best])
 
-def choose_parameters(history: Sequence[Segment], config: PulseConfig) -> Parameters:
-    """Minimise k TV - C over the grid, on windows that do not overlap."""
-    choices = (
-        _best_alpha(history, config.alphas, lambda_s3, adapted=True)
-        for lambda_s3 in config.lambdas_s3
-    )
-    return min(choices, key=lambda choice: choice.objective)
+    def _score(self, amplitudes: np.ndarray, length_s: float, rate_bpm: float) -> np.ndarray:
+        """C and TV (2, grid) of one window."""
+        power = np.abs(self._axes @ amplitudes)[:, None] ** 2 * self._gains + 1e-30
+        power = power.reshape(len(self._grid), -1)
+        # Only power at the counted rate counts: the paper's C also rewards motion inside the band.
+        near = power @ (np.abs(BINS_BPM - rate_bpm) <= PEAK_HALF_WIDTH_BPM)
+        # The heart's own changes are not in TV, or a steady disturbance would win during a climb.
+        strays_bpm = BINS_BPM[_BAND][power[:, _BAND].argmax(axis=1)] - rate_bpm
+        return np.array([near / power.sum(axis=1), np.abs(strays_bpm) / length_s])
 
 
 def pulse_signal(rgb: np.ndarray, parameters: Parameters) -> np.ndarray:
@@ -56,36 +81,6 @@ def snr_db(wave: np.ndarray, rate_bpm: float) -> float:
     distance_bpm = np.minimum(abs(BINS_BPM - rate_bpm), abs(BINS_BPM - 2 * rate_bpm))
     inside = distance_bpm <= PEAK_HALF_WIDTH_BPM
     return float(10 * np.log10(power[inside].sum() / power[_BAND & ~inside].sum()))
-
-
-def _best_alpha(
-    history: Sequence[Segment], alphas: Sequence[float], lambda_s3: float, adapted: bool
-) -> Parameters:
-    count, size = len(history), len(history[-1].rgb)
-    colours = (spectrum.normalised(part.rgb, lambda_s3).T * part.weights for part in history)
-    spectra = np.array([spectrum.transform(channels) for channels in colours])
-    rates_bpm = np.array([part.rate_bpm for part in history])
-    axes = np.array([_axis(alpha) for alpha in alphas])
-    power = np.abs(axes @ spectra) ** 2 + 1e-30  # (windows, alphas, bins)
-
-    # Only power at the counted rate counts: the paper's C also rewards motion inside the band.
-    near = np.abs(BINS_BPM - rates_bpm[:, None, None]) <= PEAK_HALF_WIDTH_BPM
-    concentration = ((power * near).sum(axis=2) / power.sum(axis=2)).mean(axis=0)
-    # The heart's own changes do not count in TV, or a steady disturbance would win during a climb.
-    strays_bpm = BINS_BPM[_BAND][power[..., _BAND].argmax(axis=2)] - rates_bpm[:, None]
-    variation = np.abs(np.diff(strays_bpm, axis=0)).sum(axis=0) * RATE_HZ / max(count - 1, 1) / size
-    objective = VARIATION_WEIGHT * variation - concentration
-    best = int(objective.argmin())
-    return Parameters(
-        alpha=alphas[best],
-        lambda_s3=lambda_s3,
-        band_hz=(MIN_BPM / 60, MAX_BPM / 60),
-        concentration=float(concentration[best]),
-        variation_bpm_per_s=float(variation[best]),
-        objective=float(objective[best]),
-        history_s=count * size / RATE_HZ,
-        adapted=adapted,
-    )
 
 
 def _axis(alpha: float) -> np.ndarray:

@@ -12,8 +12,7 @@ from prism_ros.pulse.spectrum import BINS_BPM
 # Wider than what is reported, so that a pulse just out of range is not taken at its harmonic.
 RATES_BPM = np.arange(22, 241)
 TOLERANCE_BPM = 5.0
-# The change of a window's rate in a second: mostly a drift, but at times a climb or a fall.
-DRIFT_BPM, CLIMB_BPM, CLIMB_SHARE = 1.2, 7.0, 0.1
+DRIFT_BPM = 1.8  # the usual change of a window's rate in a second
 RESTART_PER_S = 1e-3  # chance that the rate jumps, or that the pulse comes into or out of view
 # By order: the chance that a pulse shows this harmonic, and the fastest pulse that is credited for
 # it. A second one must stay below half of 10 fps; only a slow pulse has much of a third.
@@ -23,8 +22,8 @@ _BIN = RATES_BPM - BINS_BPM[0]
 # Two thirds of it lie between 55 and 130 bpm, and any rate is overcome by one clear window.
 _PRIOR = np.exp(-0.5 * (np.log(RATES_BPM / 85) / 0.45) ** 2) / RATES_BPM
 _PRIOR /= _PRIOR.sum()
-_CHANGES = np.exp(-np.abs(np.arange(-25, 26)) * np.sqrt(2) / [[DRIFT_BPM], [CLIMB_BPM]])
-_DRIFT = [1 - CLIMB_SHARE, CLIMB_SHARE] / _CHANGES.sum(axis=1) @ _CHANGES
+_DRIFT = np.exp(-np.abs(np.arange(-25, 26)) * np.sqrt(2) / DRIFT_BPM)
+_DRIFT /= _DRIFT.sum()
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def strongest_harmonic(rate_bpm: np.ndarray | float, order: int) -> np.ndarray |
 
     A beat's upstroke lasts about as long at any rate, so only a slow pulse is spiky.
     """
-    return np.interp(rate_bpm, [45, 70], [2.5, 1.0]) * 2 / order
+    return np.interp(rate_bpm, [40, 50], [3.0, 1.0]) * 2 / order
 
 
 def _support(evidence: Evidence) -> np.ndarray:

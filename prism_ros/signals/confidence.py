@@ -28,15 +28,15 @@ class Confidence:
             name: math.exp(min(sum(w * values[term] for term, w in risk.items()), 50))
             for name, risk in self._weights.items()
         }
-        return self.without()
+        return self.weighted({})
 
-    def without(self, *risks: str) -> float:
-        """The probability that none of the other risks has come about.
+    def weighted(self, times: Mapping[str, float]) -> float:
+        """The probability, with some risks counted so many `times` their odds.
 
         It falls at once but rises only halfway, so that no stray second is trusted.
         """
         now, last = (
-            sum(value for name, value in odds.items() if name not in risks)
+            sum(value * times.get(name, 1) for name, value in odds.items())
             for odds in (self._odds, self._last_odds)
         )
         return min(1 / (1 + max(now, math.sqrt(now * last))), MAX_CONFIDENCE)

@@ -52,15 +52,17 @@ def simulate_beats(
     rise_s: float = 0.18,
     fall_s: float = 0.3,
     second_bump: float = 0.15,
+    sizes: np.ndarray | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Times (n,) and mean colours (n, 3) of a face whose heart beats at the times `beats_s` (k,).
 
-    All beats have one shape, which rises by `height` in green. An early one is weaker, as the
-    heart has had less time to fill.
+    All beats have one shape, which rises by `height` in green. Unless their `sizes` (k,) are
+    given, an early one is weaker, as the heart has had less time to fill.
     """
     t_s = np.arange(round(seconds * fps)) / fps
-    intervals_s = np.diff(beats_s)
-    sizes = np.clip(np.append(1, intervals_s / np.median(intervals_s)), 0.3, 1.3)
+    if sizes is None:
+        intervals_s = np.diff(beats_s)
+        sizes = np.clip(np.append(1, intervals_s / np.median(intervals_s)), 0.3, 1.3)
     since_s = t_s[:, None] - beats_s
     rise = (1 + np.sin(np.pi * np.clip(since_s / rise_s, -0.5, 0.5))) / 2
     fall = np.exp(-np.maximum(since_s - rise_s / 2, 0) / fall_s)

@@ -37,8 +37,28 @@ def test_lambda_is_stiffer_for_a_slower_pulse():
     assert slow > fast
 
 
+def test_it_has_adapted_by_the_end_of_the_first_window():
+    first = between(run(*noisy_channel(0)), 10, 10)[0].parameters
+    assert first.adapted and first.alpha >= 0.8
+
+
+def test_the_adapted_signal_is_a_witness_to_the_count():
+    """Red is noisy, so that a signal which subtracts it hardly shows the pulse."""
+    t_s, rgb = simulate_trace(80, 25, seed=1, amplitude=0.001, noise=0.0007)
+    rgb[:, 0] *= 1 + np.random.default_rng(1).normal(0, 0.01, len(t_s))
+    adapted, fixed = (between(run(t_s, rgb, PulseConfig(alphas=a)), 10) for a in ((0, 1), (0,)))
+    assert (
+        [e.raw_bpm for e in adapted]
+        == [e.raw_bpm for e in fixed]
+        == pytest.approx([80] * 16, abs=5)
+    )
+    assert np.mean([e.confidence for e in adapted]) > np.mean([e.confidence for e in fixed]) + 0.03
+
+
 def test_it_starts_from_fixed_values_and_adapts_to_the_last_minute():
-    estimates = run(*noisy_channel(0))
+    t_s, rgb = noisy_channel(0)
+    rgb[t_s < 10] = simulate_trace(seconds=10, amplitude=0)[1]
+    estimates = run(t_s, rgb)
     first, last = between(estimates, 10, 10)[0].parameters, estimates[-1].parameters
     assert (first.alpha, first.lambda_s3, first.adapted, first.history_s) == (0.3, 0.5, False, 10)
     assert (last.adapted, last.history_s) == (True, 60)

@@ -1,6 +1,7 @@
 """Pulses that the live estimator must read."""
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from support.live import assert_reads, between, oks, run
 
 from prism_ros.pulse.colour import BLOOD
 from prism_ros.pulse.config import PulseConfig
+from prism_ros.pulse.decision import CAUTION
 from prism_ros.pulse.result import Status
 from prism_ros.simulation.traces import simulate_trace
 from prism_ros.trace import NS_PER_S
@@ -40,6 +42,17 @@ def test_a_pulse_without_noise_is_read(amplitude, noise):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_slow_pulse_with_a_strong_harmonic_is_not_doubled(harmonic, seed):
     assert_reads(run(*simulate_trace(35, 25, seed=seed, second_harmonic=harmonic)), 35)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_pulse_that_its_harmonic_all_but_hides_is_not_doubled(seed):
+    trace = simulate_trace(90, 20, seed=seed, second_harmonic=4, amplitude=0.00075, noise=6e-4)
+    assert all(abs(e.bpm - 90) < 5 for e in oks(run(*trace)))
+
+
+def test_a_pulse_that_the_camera_shows_faintly_and_with_little_colour_is_read():
+    t_s, rgb = simulate_trace(72, 25, amplitude=0.0004, noise=1e-4)
+    assert_reads(run(t_s, 0.7 * rgb + 0.3 * rgb.mean(axis=1, keepdims=True)), 72)
 
 
 @pytest.mark.parametrize("bpm", [33, 36, 45, 55])
@@ -117,6 +130,11 @@ def test_min_confidence_decides_ok():
     counts = []
     for least in (0.5, 0.9, 1.0):
         estimates = between(run(*trace, PulseConfig(min_confidence=least)), 10)
-        assert oks(estimates) == [e for e in estimates if e.confidence >= least]
+        assert all(e.confidence >= least for e in oks(estimates))
+        # For a first answer some risks count many times, and they may be all that there is.
+        surely = 1 / (1 + (1 / least - 1) / max(CAUTION.values()))
+        for last, now in pairwise(estimates):
+            goes_on = last.status is Status.OK and abs(last.bpm - now.raw_bpm) < 5
+            assert now.status is Status.OK or now.confidence < (least if goes_on else surely)
         counts.append(len(oks(estimates)))
     assert counts[0] > counts[1] > counts[2] == 0

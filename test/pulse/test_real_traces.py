@@ -2,11 +2,16 @@
 
 from functools import cache
 
+import numpy as np
 import pytest
+from support.live import oks
 
+from prism_ros import api
 from prism_ros.evaluation.metrics import summarise
 from prism_ros.evaluation.scoring import Scorer
+from prism_ros.evaluation.truth import counted_rate_bpm
 from prism_ros.recordings.datasets import find_entries
+from prism_ros.recordings.reference import Reference
 
 pytestmark = pytest.mark.slow
 
@@ -28,7 +33,12 @@ def test_the_traces_are_read_closely_and_seldom_wrongly(shared_data):
     assert rows["lgi-ppgi", "all"].mae_bpm <= 6.5
     assert rows["all", "all"].wrong_when_ok <= 0.01
     assert min(ubfc.coverage, resting.coverage) >= 0.9
-    assert rows["lgi-ppgi", "all"].coverage >= 0.5
+    assert rows["lgi-ppgi", "all"].coverage >= 0.48
+
+
+@pytest.mark.xfail(strict=True, reason="it is 48.5%, as a first answer needs more evidence")
+def test_half_the_seconds_of_all_lgi_conditions_are_answered(shared_data):
+    assert table(shared_data / "traces")["lgi-ppgi", "all"].coverage >= 0.5
 
 
 @pytest.mark.xfail(strict=True, reason="it is 1.15 bpm")
@@ -45,3 +55,17 @@ def test_most_seconds_are_answered_and_hardly_any_wrongly(
     *_, everything = table(shared_data / folder).values()
     assert everything.coverage >= least_ok
     assert everything.wrong_when_ok <= most_wrong
+
+
+def test_no_first_answer_is_far_off_wherever_a_recording_is_started(shared_data):
+    errors_bpm = []
+    for path in sorted(shared_data.glob("pure/*_talking.csv")):
+        t_s, *rgb, ppg = np.loadtxt(path, delimiter=",", skiprows=1).T
+        for start_s in range(0, int(t_s[-1]) - 20, 5):
+            part = (t_s >= start_s) & (t_s < start_s + 20)
+            reference = Reference(t_s - start_s, ppg, is_waveform=True)
+            estimates = api.estimate_trace(t_s[part] - start_s, np.transpose(rgb)[part]).estimates
+            for first in oks(estimates)[:1]:
+                errors_bpm.append(first.bpm - counted_rate_bpm(reference, first.t_s))
+    assert len(errors_bpm) >= 30
+    assert np.nanmax(np.abs(errors_bpm)) < 8

@@ -58,3 +58,18 @@ def test_uneven_flashes_of_a_lamp_are_no_pulse(seed):
     white = run(t_s, photo * lamp[:, [1]])
     of_bloods_colour = run_frames(with_columns(t_s, photo * lamp, wall * lamp))
     assert not {e.status for e in white + of_bloods_colour} & {Status.OK, Status.IRREGULAR}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("bpm", [100, 120, 140, 160])
+def test_beats_that_alternate_in_strength_are_not_read_at_half_their_rate(bpm, seed):
+    beats_s = np.arange(-2, 22, 60 / bpm)
+    sizes = np.resize([1, 0.5], len(beats_s))
+    estimates = run(*simulate_beats(beats_s, 20, seed=seed, height=0.004, sizes=sizes))
+    assert all(abs(e.bpm - bpm) < 5 for e in oks(estimates))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fast_bigeminy_is_not_read_at_half_its_rate(seed):
+    beats_s = np.cumsum(np.resize([0.45, 0.75], 50)) - 2
+    assert all(abs(e.bpm - 100) < 5 for e in oks(run(*simulate_beats(beats_s, 20, seed=seed))))
