@@ -55,16 +55,17 @@ function(install_entry_point name module function)
   endforeach()
 endfunction()
 
-foreach(node camera_node face_roi_node prism_node)
+foreach(node board_node camera_node face_roi_node prism_node)
   install_entry_point(${node} prism_ros.nodes.run ${node} lib/${PROJECT_NAME})
 endforeach()
 install_entry_point(prism prism_ros.cli.main main lib/${PROJECT_NAME} bin)
-# For the launch files alone, so out of the sight of `ros2 run`.
+# For the launch files and the demo alone, so out of the sight of `ros2 run`.
 install_entry_point(bag_probe prism_ros.nodes.launching.bag_probe main libexec/${PROJECT_NAME})
-foreach(helper recorder replay_pacer)
+foreach(helper recorder replay_pacer simulated_robot)
   install_entry_point(${helper} prism_ros.nodes.run ${helper} libexec/${PROJECT_NAME})
 endforeach()
-install(PROGRAMS examples/print_heart_rate.py DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS examples/print_heart_rate.py examples/watch_casualties.py
+  DESTINATION lib/${PROJECT_NAME})
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)

@@ -19,6 +19,7 @@ PARAMETERS = {
     "breathing": "true or false",
     "bodies": "Whether bodies are found too: true or false",
     "body_weights": "A folder with MediaPipe Pose, or YOLO person or pose weights",
+    "fixed_frame": "The frame of the positions, such as map",
     "method": "prism or paper",
     "clock": "Which to believe when stamps and arrival disagree: auto, header or arrival",
 }
@@ -47,7 +48,7 @@ def generate_launch_description() -> LaunchDescription:
                 "namespace", default_value="", description="Of the nodes; one for each camera"
             ),
             DeclareLaunchArgument(
-                "params_file", default_value=str(defaults), description="Parameters of both nodes"
+                "params_file", default_value=str(defaults), description="The nodes' parameters"
             ),
             DeclareLaunchArgument(
                 "nodes",

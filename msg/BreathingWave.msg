@@ -1,4 +1,5 @@
 # The chest's motion behind the BreathingRate with the same stamp and face_id.
+# A sample of exactly 0 marks a time at which the person was unseen: draw it as a gap.
 
 std_msgs/Header header  # the stamp is the window's end
 uint64 face_id

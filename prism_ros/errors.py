@@ -3,3 +3,7 @@
 
 class InputError(ValueError):
     """Bad input or a bad setting. The message is one line that names the cause and the mend."""
+
+
+class NothingMeasured(InputError):
+    """A recording was read, but shows nobody who could be measured."""

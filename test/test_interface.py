@@ -16,6 +16,7 @@ from prism_ros.cli.main import build_parser
 from prism_ros.cli.output import BREATHING_COLUMNS, CSV_COLUMNS, INPUT_COLUMN
 from prism_ros.evaluation.metrics import Metrics, Reliability
 from prism_ros.evaluation.tables import WindowRow
+from prism_ros.mission.table import COLUMNS as MISSION_COLUMNS
 from prism_ros.nodes.config import NODE_CONFIGS, CameraConfig, allowed_values
 from prism_ros.vitals.single import SingleMonitor
 
@@ -68,6 +69,7 @@ def flags():
 
 def columns():
     yield "csv estimate: " + ",".join([*CSV_COLUMNS, INPUT_COLUMN, *BREATHING_COLUMNS])
+    yield "csv mission: " + ",".join(MISSION_COLUMNS)
     for table in (Metrics, Reliability, WindowRow):
         yield f"csv {table.__name__}: " + ",".join(f.name for f in dataclasses.fields(table))
 

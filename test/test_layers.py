@@ -24,8 +24,9 @@ MAY_USE = {
     "recordings": {"images", "timeline"},
     "offline": {*ESTIMATORS, "images", "people", "recordings", "timeline", "vitals"},
     "evaluation": {*ESTIMATORS, "people", "recordings", "vitals"},
-    "display": {"images", "offline", "people", "pulse", "vitals"},
-    "live": {"display", "images", "people", "pulse", "recordings", "timeline", "vitals"},
+    "mission": {"breathing", "images", "pulse", "recordings", "vitals"},
+    "display": {"images", "mission", "offline", "people", "pulse", "vitals"},
+    "live": {"display", "images", "mission", "people", "pulse", "recordings", "timeline", "vitals"},
 }
 MAY_USE["api"] = {*ESTIMATORS, "images", "offline", "people", "recordings", "vitals"}
 MAY_USE["cli"] = set(MAY_USE) - {"api", "signals", "simulation"}

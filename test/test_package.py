@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"cv2": "opencv"}
-OPTIONAL = {"ultralytics", "torch", "vision_msgs", "compression"}  # the last is in Python 3.14
+OPTIONAL = {"ultralytics", "torch", "vision_msgs", "tf2_ros"}
+OPTIONAL |= {"compression"}  # it is in Python 3.14
 
 
 def test_every_import_is_declared():

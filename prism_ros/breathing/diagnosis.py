@@ -28,8 +28,12 @@ def obstacle(whole: Window, motion: Motion) -> BreathingStatus | None:
     """What rules out any guess, if something does. `whole` is the window with its jolts."""
     if whole.length_s < 2:
         return None
-    if whole.seen.mean() < 0.5 or whole.sample_rate_hz < LEAST_SAMPLE_RATE_HZ:
+    if whole.sample_rate_hz < LEAST_SAMPLE_RATE_HZ:
         return BreathingStatus.LOW_FRAME_RATE
+    if whole.seen.mean() < 0.5:
+        return (
+            BreathingStatus.LOW_FRAME_RATE if _lacks_frames(whole) else BreathingStatus.WARMING_UP
+        )
     if motion.chest_in_view < LEAST_IN_VIEW:
         return BreathingStatus.CHEST_NOT_IN_VIEW
     last = slice(-round(FROZEN_S * RATE_HZ), None)
@@ -54,11 +58,16 @@ def cause(
         return BreathingStatus.MOTION
     if not warm:
         return BreathingStatus.WARMING_UP
-    if not motion.window.seen.all() and not motion.jolts.any():
+    if _lacks_frames(motion.window) and not motion.jolts.any():
         return BreathingStatus.LOW_FRAME_RATE
     if 1 - signal.weights.mean() > RESTLESS:
         return BreathingStatus.MOTION
     return BreathingStatus.TOO_FAINT if depth < FAINT else BreathingStatus.LOW_QUALITY
+
+
+def _lacks_frames(window: Window) -> bool:
+    """A gap or two are more likely a hand before the person, unless the last one goes on."""
+    return bool(not window.seen[-round(2 * RATE_HZ) :].any() or np.diff(window.seen).sum() > 4)
 
 
 def _is_flickering(window: Window) -> bool:

@@ -101,7 +101,7 @@ class BreathingEstimator:
             status=status,
             raw_breaths_per_min=float(count.rate_per_min),
             confidence=probability,
-            wave=count.wave,
+            wave=count.wave * motion.window.seen,
             wave_rate_hz=float(RATE_HZ),
         )
 

@@ -29,7 +29,7 @@ class Window:
     places: np.ndarray  # (r, 2)
     textures: np.ndarray  # (r, 3) xx, xy and yy of the structure tensor, of late
     earlier_textures: np.ndarray  # (r, 3) in the middle of the window
-    sample_rate_hz: float  # at which the samples came
+    sample_rate_hz: float  # at which the samples came, but for their longest break
 
     @property
     def length_s(self) -> float:
@@ -82,7 +82,8 @@ class History:
             places=recent[:, :2],
             textures=recent[:, 4:],
             earlier_textures=regions[len(regions) // 2, :, 4:].astype(float),
-            sample_rate_hz=len(t_s) * RATE_HZ / count,
+            sample_rate_hz=len(t_s)
+            / max(count / RATE_HZ - np.diff(t_s).max(initial=0), 1 / RATE_HZ),
         ).last(count)
 
 

@@ -14,8 +14,9 @@ from prism_ros.cli.models import holds_images, with_model
 from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.workers import Progress, run_each
 from prism_ros.display.thumbnails import Thumbnails
-from prism_ros.errors import InputError
+from prism_ros.errors import InputError, NothingMeasured
 from prism_ros.live.address import is_live, redacted
+from prism_ros.mission.alerts import Limits
 from prism_ros.offline.analysis import METHODS, Analysis
 from prism_ros.offline.results import Result
 from prism_ros.people.config import FaceConfig
@@ -29,6 +30,7 @@ from prism_ros.trace import TraceFrame
 from prism_ros.vitals.words import NOTICE
 
 if TYPE_CHECKING:
+    from prism_ros.display.report import Chapter
     from prism_ros.images.frame import Frame
 
 
@@ -65,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser, FaceConfig, "finding people")
     add_settings(parser, PulseConfig, "the method prism")
     add_settings(parser, PaperConfig, "the method paper; the baselines share its window", "paper_")
+    add_settings(parser, Limits, "the report")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -86,10 +89,11 @@ def run(args: argparse.Namespace) -> int:
         analysis.face,
         lambda: any(holds_images(replace(timing, path=name), args.topic) for name in args.inputs),
     )
-    job = _Job(replace(analysis, face=face), timing, args.topic, args.thumbnails, bool(args.report))
+    limits = config_from(args, Limits) if args.report else None
+    job = _Job(replace(analysis, face=face), timing, args.topic, args.thumbnails, limits)
     several = len(args.inputs) > 1
-    sections: list[str] = []
-    failures = 0
+    chapters: list[Chapter | None] = []
+    failures = unread = 0
     with ExitStack() as stack:
         label = f"{len(args.inputs)} inputs" if several else Path(args.inputs[0]).name
         show = stack.enter_context(progress_bar(label))
@@ -100,40 +104,39 @@ def run(args: argparse.Namespace) -> int:
                 if isinstance(outcome, InputError):
                     complain("error", str(outcome))
                     failures += 1
-                    sections.append(_failure_section(outcome) if args.report else "")
+                    unread += not isinstance(outcome, NothingMeasured)
+                    chapters.append(_failure(outcome) if args.report else None)
                     continue
-                result, section = outcome
-                sections.append(section)
+                result, chapter = outcome
+                chapters.append(chapter)
                 for warning in result.warnings:
                     complain("warning", f"{name}: {warning}")
                 if table:
                     table.write(result.vitals, name if several else None)
                 if args.csv != "-":
                     print(output.summary_text(name, result, args.method), flush=True)
-    if failures < len(args.inputs):
-        if args.report:
-            from prism_ros.display.report import page
+    if args.report and unread < len(args.inputs):  # a mistyped name must not cost an old report
+        from prism_ros.display import report
 
-            # A warning may name a file whose name is in no encoding.
-            Path(args.report).write_text(
-                page(sections, analysis), "utf-8", errors="backslashreplace"
-            )
-        if args.csv != "-":
-            print(NOTICE)
+        report.write(args.report, list(filter(None, chapters)), analysis)
+    elif args.report and Path(args.report).exists():
+        complain("warning", f"{args.report}: is from an earlier run, and was left as it was")
+    if failures < len(args.inputs) and args.csv != "-":
+        print(NOTICE)
     return BAD_INPUT if failures else 0
 
 
 @dataclass(frozen=True)
 class _Job:
-    """Analyses one input, and gives its result and its section of the report."""
+    """Analyses one input, and gives its result and its chapter of the report."""
 
     analysis: Analysis
     timing: Source  # all but its path
     topic: str | None
     thumbnails: bool
-    report: bool
+    limits: Limits | None  # if there is a report
 
-    def __call__(self, name: str, show: Progress) -> tuple[Result, str]:
+    def __call__(self, name: str, show: Progress) -> tuple[Result, Chapter | None]:
         thumbnails = Thumbnails()
         shown = 0.0
 
@@ -147,11 +150,17 @@ class _Job:
         with errors_name(name):
             recording = open_recording(replace(self.timing, path=name), self.topic)
             result = self.analysis.run(recording, watch)
-        if not self.report:
-            return result, ""
-        from prism_ros.display.report import section  # matplotlib takes long to import
+            if self.limits is None:
+                return result, None
+            from prism_ros.display import report, summary  # matplotlib takes long to import
+            from prism_ros.mission.recorded import measured_reports
 
-        return result, section(printable(name), result, self.analysis, thumbnails.jpegs)
+            reports = measured_reports(result.vitals, recording)
+        notes = [summary.describe_recording(result, self.analysis.method), *result.warnings]
+        least = self.analysis.pulse.min_confidence
+        return result, report.chapter(
+            printable(name), notes, reports, self.limits, least, thumbnails.jpegs
+        )
 
 
 def _region(text: str) -> tuple[float, ...]:
@@ -166,13 +175,10 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}")
     if args.thumbnails and not args.report:
         raise InputError("--thumbnails go into the report; add --report PATH.html")
-    if "" in (args.csv, args.report, *args.inputs) or args.report == "-":
-        raise InputError("a path is empty, or - is given to --report; name a file")
-    outputs = [path for path in (args.csv, args.report) if path not in (None, "-")]
-    output.check_outputs(outputs, args.inputs)
+    output.check_paths(args)
 
 
-def _failure_section(error: InputError) -> str:
-    from prism_ros.display.report import failure_section
+def _failure(error: InputError) -> Chapter:
+    from prism_ros.display import report
 
-    return failure_section(printable(str(error)))
+    return report.failure(printable(str(error)))

@@ -18,6 +18,7 @@ from prism_ros.live.address import redacted
 _COMMANDS = {
     "estimate": "Read heart and breathing rates from videos, bags or trace CSVs.",
     "live": "Read both rates from a webcam or a stream as it happens.",
+    "mission": "Make a table of every visit in a mission's recordings, as the board showed them.",
     "evaluate": "Score methods against contact references.",
 }
 # What a shell reports for SIGINT and SIGPIPE.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import csv
 import os
 import sys
@@ -62,7 +63,7 @@ class Table:
 
     def write(self, records: Iterable[Vitals], name: str | None = None) -> None:
         """Write a row per record, with `name` in the input column if there is one."""
-        extra = [] if name is None else [_inert(printable(name))]
+        extra = [] if name is None else [inert(printable(name))]
         rows = [[*_cells(r), *extra, *_breathing_cells(r.breathing)] for r in records]
         if self._file is None:
             self._file = self._open()
@@ -74,6 +75,15 @@ class Table:
         if self._path == "-":
             return sys.stdout
         return self._stack.enter_context(open(self._path, "w", encoding="utf-8", newline=""))
+
+
+def check_paths(args: argparse.Namespace) -> None:
+    """Of a command with inputs, --csv and --report."""
+    if "" in (args.csv, args.report, *args.inputs) or args.report == "-":
+        raise InputError("a path is empty, or - is given to --report; name a file")
+    check_outputs(
+        [path for path in (args.csv, args.report) if path not in (None, "-")], args.inputs
+    )
 
 
 def check_outputs(outputs: Iterable[str], inputs: Sequence[str]) -> None:
@@ -136,6 +146,6 @@ def _number(value: float, style: str) -> str:
     return format(value, style) if isfinite(value) else ""
 
 
-def _inert(path: str) -> str:
+def inert(path: str) -> str:
     """The same path, spelled so that no spreadsheet takes it for a formula."""
     return f"./{path}" if path.lstrip().startswith(("=", "+", "-", "@")) else path

@@ -11,19 +11,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from prism_ros.display.summary import Point, Timed
+from prism_ros.display.waves import with_gaps
 from prism_ros.offline.results import TimedBreathing, TimedEstimate
 from prism_ros.vitals.measures import is_ok, measure_of
-from prism_ros.vitals.words import explain
+from prism_ros.vitals.words import explain, is_alarming
 
-_OK, _GUESS, _TROUBLE, _INK = "#0b7a4b", "#8a93a0", "#c26a00", "#23507a"
-_STATUS_COLOURS = {"OK": _OK, "WARMING_UP": _GUESS, "UNCHECKED": _GUESS}
+_OK, _GUESS, _ALERT, _INK = "#0b57d0", "#8a93a0", "#8e0f9e", "#1c2430"
 _WIDTH_IN, _DPI = 5.2, 150
 _TIME = "s since the first frame"
-_BINS_BPM = np.arange(24.0, 241.0)
-_MAX_COLUMNS = 700  # of the spectrogram: about one per pixel
 
 
-def course(points: Sequence[Point], min_confidence: float) -> bytes:
+def course(points: Sequence[Point], min_confidence: float | None) -> bytes:
     """One vital sign's rate, confidence and status over time."""
     figure = _figure(4.2)
     rate, confidence, status = figure.subplots(
@@ -32,10 +30,10 @@ def course(points: Sequence[Point], min_confidence: float) -> bytes:
     t_s = np.array([point.t_s for point in points])
     _draw_rate(rate, t_s, points)
     confidence.plot(t_s, [point.confidence for point in points], ".", color=_INK, ms=4)
-    confidence.axhline(min_confidence, color=_TROUBLE, lw=1, ls="--")
-    confidence.set_yticks(
-        [0, min_confidence], ["0", f"min_confidence\n{min_confidence:g}"], fontsize=8
-    )
+    if min_confidence is not None:
+        confidence.axhline(min_confidence, color=_GUESS, lw=1, ls="--")
+        labels = ["0", f"min_confidence\n{min_confidence:g}"]
+        confidence.set_yticks([0, min_confidence], labels, fontsize=8)
     confidence.set_ylim(-0.08, 1.08)
     confidence.set_title("confidence", loc="left", fontsize=9, pad=2)
     _draw_status(status, t_s, points)
@@ -44,13 +42,9 @@ def course(points: Sequence[Point], min_confidence: float) -> bytes:
 
 
 def signals(pulses: Sequence[TimedEstimate], breaths: Sequence[TimedBreathing]) -> dict[str, bytes]:
-    """The figures that there are data for: pulse, chest, spectrogram, alpha and lambda."""
+    """The figures that there are data for: pulse, chest, alpha and lambda."""
     waves: dict[str, Sequence[Timed]] = {"pulse": pulses, "chest": breaths}
     figures = {name: _wave(own) for name, own in waves.items() if any(len(e.wave) for e in own)}
-    if any(len(estimate.wave) > 2 for estimate in pulses):
-        axes = _figure(2.4).subplots()
-        _draw_spectrogram(axes, pulses)
-        figures["spectrogram"] = _png(axes.figure)
     if used := [
         (e.t_s, e.parameters.alpha, e.parameters.lambda_s3) for e in pulses if e.parameters
     ]:
@@ -96,32 +90,11 @@ def _draw_status(axes: Axes, t_s: np.ndarray, points: Sequence[Point]) -> None:
     statuses = np.array([point.status for point in points])
     present = sorted({point.status for point in points}, key=lambda s: (is_ok(s), s))
     for row, status in enumerate(present):
-        at_s, colour = t_s[statuses == status], _STATUS_COLOURS.get(status.name, _TROUBLE)
+        at_s = t_s[statuses == status]
+        colour = _OK if is_ok(status) else _ALERT if is_alarming(status) else _GUESS
         axes.plot(at_s, np.full(len(at_s), row), "s", color=colour, ms=3.5)
     axes.set_yticks(range(len(present)), [explain(status).cause for status in present], fontsize=8)
     axes.set_ylim(-0.7, len(present) - 0.3)
-
-
-def _draw_spectrogram(axes: Axes, estimates: Sequence[TimedEstimate]) -> None:
-    """Each column is the spectrum of the very waveform behind an estimate, scaled to its peak."""
-    axes.set(xlabel=_TIME, ylabel="bpm")
-    t_s = np.array([estimate.t_s for estimate in estimates])
-    step_s = float(np.median(np.diff(t_s))) if len(t_s) > 1 else estimates[0].window_s
-    step_s = max(step_s, 1.0, np.ptp(t_s) / _MAX_COLUMNS)
-    columns = np.round((t_s - t_s.min()) / step_s).astype(int)
-    power = np.full((len(_BINS_BPM), columns.max() + 1), np.nan)
-    shown = {c: e for c, e in zip(columns, estimates, strict=True) if len(e.wave) > 2}
-    for column, estimate in shown.items():
-        wave = (estimate.wave - estimate.wave.mean()) * np.hanning(len(estimate.wave))
-        points = max(4096, len(wave))
-        rates_bpm = 60 * np.fft.rfftfreq(points, 1 / estimate.wave_rate_hz)
-        spectrum = np.interp(_BINS_BPM, rates_bpm, np.abs(np.fft.rfft(wave, points)) ** 2, right=0)
-        power[:, column] = spectrum / (spectrum.max() or 1)
-    left_s = t_s.min() - step_s / 2
-    extent = (left_s, left_s + step_s * power.shape[1], _BINS_BPM[0], _BINS_BPM[-1])
-    axes.imshow(
-        power, "Blues", aspect="auto", interpolation="nearest", origin="lower", extent=extent
-    )
 
 
 def _wave(estimates: Sequence[Timed]) -> bytes:
@@ -130,6 +103,6 @@ def _wave(estimates: Sequence[Timed]) -> bytes:
     shown = max(with_wave, key=lambda estimate: (is_ok(estimate.status), estimate.t_s))
     t_s, ok = shown.t_s + np.arange(-len(shown.wave), 0) / shown.wave_rate_hz, is_ok(shown.status)
     axes = _figure(1.5).subplots()
-    axes.plot(t_s, shown.wave, color=_OK if ok else _GUESS, lw=1.2)
+    axes.plot(t_s, with_gaps(shown.wave), color=_OK if ok else _GUESS, lw=1.2)
     axes.set(xlabel=_TIME if ok else f"{_TIME}; this may be only noise", yticks=[], xmargin=0)
     return _png(axes.figure)

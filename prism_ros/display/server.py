@@ -1,9 +1,10 @@
-"""Serves a board's page to this computer alone."""
+"""Serves a board's page, by default to this computer alone."""
 
 from __future__ import annotations
 
+import ipaddress
 import json
-import re
+import socket
 import socketserver
 import sys
 import threading
@@ -15,11 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from prism_ros.display.board import Board
+from prism_ros.errors import InputError
 
-PORT = 8642  # or any free one
+LOOPBACK, PORT = "127.0.0.1", 8642
 
-# A site can point its own name at 127.0.0.1 (DNS rebinding), but cannot send these names.
-_OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": "default-src 'none'; connect-src 'self'; img-src data:; "
@@ -30,25 +30,44 @@ _HEADERS = {
 
 
 @contextmanager
-def serve(board: Board) -> Iterator[str]:
-    """Serve from a thread, and give the page's URL."""
+def serve(board: Board, host: str = LOOPBACK, port: int = 0) -> Iterator[str]:
+    """Serve from a thread, and give the page's URL. Without a `port` it is PORT or any free one."""
+    host = host or LOOPBACK  # to a socket, an empty one means every address
     try:
-        server = _Server(("127.0.0.1", PORT), _Handler)
-    except OSError:
-        server = _Server(("127.0.0.1", 0), _Handler)
+        try:
+            server = _Server(board, host, port or PORT)
+        except OSError:
+            server = _Server(board, host, port)
+    except (OSError, OverflowError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot serve the page on {host} port {port or PORT}: {cause}") from None
     with server:
-        server.board, server.page = board, Path(__file__).with_name("page.html").read_bytes()
         threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_address[1]}/"
+            yield f"http://{f'[{host}]' if ':' in host else host}:{server.server_address[1]}/"
         finally:
             server.shutdown()
 
 
 class _Server(socketserver.ThreadingTCPServer):
     allow_reuse_address = daemon_threads = True
-    board: Board
-    page: bytes
+
+    def __init__(self, board: Board, host: str, port: int) -> None:
+        self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        self.board, self.page = board, Path(__file__).with_name("page.html").read_bytes()
+        own = socket.gethostname().lower()
+        self._names = {"localhost", host.lower(), own, f"{own}.local"}
+        super().__init__((host, port), _Handler)
+
+    def answers_to(self, header: str) -> bool:
+        """A site can point its own name at this address (DNS rebinding), but not send these."""
+        name, _, port = header.lower().rpartition(":")
+        name = name if name and port.isdigit() else header.lower()
+        try:
+            ipaddress.ip_address(name.strip("[]"))
+        except ValueError:
+            return name in self._names
+        return True
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         if not isinstance(sys.exc_info()[1], OSError):  # a browser may hang up at any time
@@ -61,8 +80,8 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         path = self.path.partition("?")[0]
-        if not _OWN_HOST.fullmatch(self.headers.get("Host", "")):
-            self.send_error(HTTPStatus.FORBIDDEN, "Open this page as 127.0.0.1 or localhost")
+        if not self.server.answers_to(self.headers.get("Host", "")):
+            self.send_error(HTTPStatus.FORBIDDEN, "Open this page by its IP address")
         elif path == "/":
             self._send(self.server.page, "text/html; charset=utf-8")
         elif path == "/state":

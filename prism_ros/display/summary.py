@@ -11,8 +11,8 @@ from typing import NamedTuple
 from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate
 from prism_ros.pulse.result import Status
 from prism_ros.trace import IDS_PER_RUN
-from prism_ros.vitals.measures import AnyStatus, is_ok, measure_of, raw_rate
-from prism_ros.vitals.words import advice, explain, is_alarming
+from prism_ros.vitals.measures import AnyStatus, is_lost, is_ok, measure_of, raw_rate
+from prism_ros.vitals.words import advice, explain, is_alarming, is_finding
 
 Timed = TimedEstimate | TimedBreathing
 RECENT_S = 2.0  # a rate of this age is still the present one
@@ -49,8 +49,10 @@ def describe_recording(result: Result, method: str) -> str:
 def headline(points: Sequence[Point], duration_s: float) -> str:
     """The latest rate and its age."""
     measure, good = measure_of(points[0].status), [point for point in points if is_ok(point.status)]
-    if stopped_s := [p.since_breath_s for p in points[-2:] if p.since_breath_s > 0]:
-        return f"breaths stopped {stopped_s[-1]:.0f} s before the person was last seen"
+    found = [point for point in points if is_finding(point.status)]
+    if found and found[-1].since_breath_s > 0:
+        stopped_s = found[-1].since_breath_s + points[-1].t_s - found[-1].t_s
+        return f"breaths stopped {stopped_s:.0f} s before the person was last seen"
     if not good:
         return f"{measure.name} unknown"
     age_s = duration_s - good[-1].t_s
@@ -64,8 +66,11 @@ def details(points: Sequence[Point]) -> list[str]:
     unit = measure_of(points[0].status).unit
     if good := [point for point in points if is_ok(point.status)]:
         lines = [f"range {_range([point.guess for point in good], unit)}", *_trend(good)]
+        # There is an estimate a second, and the first sums up a second of its own.
+        in_view_s = sum(not is_lost(point.status) for point in points)
         lines.append(
-            f"measured in {len(good)} of {len(points)} estimates, first at {good[0].t_s:.0f} s; "
+            f"measured for {len(good)} s of {in_view_s} s in view, first after "
+            f"{good[0].t_s - points[0].t_s + 1:.0f} s; "
             f"the latest has confidence {good[-1].confidence:.2f}"
         )
         if good[-1] is not points[-1]:

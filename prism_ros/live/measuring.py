@@ -8,22 +8,22 @@ from collections.abc import Callable, Iterator
 import cv2
 
 from prism_ros.display.board import Board
-from prism_ros.display.overlay import draw, reading_of
+from prism_ros.display.overlay import draw
 from prism_ros.images.frame import Frame
 from prism_ros.live.sources import Source
+from prism_ros.mission.reports import Report
 from prism_ros.people.config import FaceConfig
 from prism_ros.people.pipeline import FacePipeline
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.timeline import StreamClock
-from prism_ros.trace import NS_PER_S
+from prism_ros.trace import TraceFrame
 from prism_ros.vitals.monitor import VitalsMonitor
 from prism_ros.vitals.record import Vitals
-from prism_ros.vitals.words import fault_of_source
+from prism_ros.vitals.words import fault_of_source, not_measured
 
 SILENT_S = 1.5  # without a frame, after which every face is lost
 HINT_S = 5.0  # without a frame or a face, after which that is said
 _PICTURE_PERIOD_S = 0.09
-_READING_LIFE_NS = 3 * NS_PER_S // 2
 
 
 class Measurement:
@@ -33,7 +33,6 @@ class Measurement:
         self._pipeline = FacePipeline(face)
         self._monitor = VitalsMonitor(pulse)
         self._board = board
-        self._latest: dict[int, Vitals] = {}
         self._drawn_s = 0.0
 
     def run(
@@ -50,8 +49,11 @@ class Measurement:
             now_s = time.monotonic()
             for warning in source.take_warnings() + clock.take_warnings():
                 warn(warning)
+            if (crowd := not_measured(self._pipeline.passed_over)) not in faults:
+                faults.add(crowd)
+                warn(crowd)
             if self._board:
-                self._board.problem = source.problem or clock.problem
+                self._board.hear("", "", source.problem or clock.problem or crowd)
             for stamp_ns, frame in frames:
                 trace = self._pipeline.process(frame, stamp_ns)
                 if trace.faces:
@@ -61,7 +63,7 @@ class Measurement:
                     faults.add(fault)
                     warn(fault)
                 yield from self._posted(records)
-                self._show(frame, stamp_ns)
+                self._show(frame, trace)
                 framed_s = time.monotonic()
             # A file's own stamps tell its gaps, however busy this computer is.
             if not source.is_file and now_s - framed_s > SILENT_S:
@@ -71,25 +73,18 @@ class Measurement:
                 warn(self._no_face() if now_s - framed_s < SILENT_S else self._no_frame(source))
 
     def _posted(self, records: list[Vitals]) -> list[Vitals]:
-        for record in records:
-            self._latest[record.face_id] = record
-            if record.lost:
-                del self._latest[record.face_id]
-            if self._board:
-                self._board.post(record)
+        if self._board:
+            for record in records:
+                self._board.post(Report("", record))
         return records
 
-    def _show(self, frame: Frame, stamp_ns: int) -> None:
+    def _show(self, frame: Frame, trace: TraceFrame) -> None:
         now_s = time.monotonic()
         if not (self._board and self._board.watched) or now_s - self._drawn_s < _PICTURE_PERIOD_S:
             return
         self._drawn_s = now_s
-        readings = {
-            face_id: reading_of(record)
-            for face_id, record in self._latest.items()
-            if stamp_ns - record.stamp_ns < _READING_LIFE_NS
-        }
-        bgr = cv2.cvtColor(draw(frame, self._pipeline, readings), cv2.COLOR_RGB2BGR)
+        self._board.see([face.face_id for face in trace.faces])
+        bgr = cv2.cvtColor(draw(frame, self._pipeline), cv2.COLOR_RGB2BGR)
         jpeg = cv2.imencode(".jpg", bgr, [cv2.IMWRITE_JPEG_QUALITY, 80])[1]
         self._board.post_picture(jpeg.tobytes())
 

@@ -22,6 +22,7 @@ from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 from prism_ros.trace import NS_PER_S
 
+FRAME = "camera"
 QUEUE_SIZE = 30
 SETTLE_NS = NS_PER_S // 2  # a subscriber may learn of the match later than this publisher does
 LONGEST_SLEEP_NS = NS_PER_S // 10  # so that a signal is noticed
@@ -46,9 +47,7 @@ class CameraNode(ConfiguredNode):
 
             self._camera = Camera(source, config.ca_file)
         else:
-            self._frames = _frames(
-                source, Person(config.bpm, breaths_per_min=config.breaths_per_min)
-            )
+            self._frames = self.frames(source, config)
             self._next = next(self._frames, None)
         self._publisher = self.create_publisher(Image, "image", QUEUE_SIZE)
         self._timer = self.create_timer(
@@ -78,6 +77,24 @@ class CameraNode(ConfiguredNode):
         self._publisher.wait_for_all_acked(Duration(seconds=2))
         self.get_logger().info(f"Published {self._count} frames")
 
+    def frames(self, video: str, config: CameraConfig) -> Iterator[tuple[int, np.ndarray]]:
+        """Each frame's time since the first, in ns, and its uint8 (height, width, 3) RGB image."""
+        if not video:
+            scene = Scene(people=[Person(config.bpm, breaths_per_min=config.breaths_per_min)])
+            yield from ((round(t_s * NS_PER_S), rgb) for t_s, rgb in scene.frames())
+            return
+        from prism_ros.recordings.video import read_video
+
+        first_ns = None
+        for stamp_ns, frame in read_video(video):
+            first_ns = stamp_ns if first_ns is None else first_ns
+            yield stamp_ns - first_ns, frame.picture()
+
+    def publish(self, rgb: np.ndarray, stamp_ns: int) -> None:
+        # A simulated clock may start from zero, after the first frame was taken.
+        self._publisher.publish(image_message(rgb, max(stamp_ns, 0), FRAME))
+        self._count += 1
+
     def _started(self, delay_ns: int = 0) -> tuple[int, int] | None:
         if self._start_ns is None and self._publisher.get_subscription_count():
             now_ns = self.get_clock().now().nanoseconds
@@ -93,7 +110,7 @@ class CameraNode(ConfiguredNode):
         if start_ns := self._started():
             steady_start_ns, first_stamp_ns = start_ns
             for stamp_ns, _, frame in frames:
-                self._publish(frame.picture(), first_stamp_ns + stamp_ns - steady_start_ns)
+                self.publish(frame.picture(), first_stamp_ns + stamp_ns - steady_start_ns)
             self.finished |= 0 < self._limit_ns <= time.monotonic_ns() - steady_start_ns
 
     def _play(self) -> None:
@@ -102,7 +119,7 @@ class CameraNode(ConfiguredNode):
         steady_start_ns, first_stamp_ns = start_ns
         if self._next and time.monotonic_ns() >= steady_start_ns + self._next[0]:
             t_ns, rgb = self._next
-            self._publish(rgb, first_stamp_ns + t_ns)
+            self.publish(rgb, first_stamp_ns + t_ns)
             self._next = next(self._frames, None)
         if self._next is None or 0 < self._limit_ns <= self._next[0]:
             self.finished = True
@@ -110,21 +127,3 @@ class CameraNode(ConfiguredNode):
         wait_ns = steady_start_ns + self._next[0] - time.monotonic_ns()
         self._timer.timer_period_ns = min(max(wait_ns, 1), LONGEST_SLEEP_NS)
         self._timer.reset()
-
-    def _publish(self, rgb: np.ndarray, stamp_ns: int) -> None:
-        # A simulated clock may start from zero, after the first frame was taken.
-        self._publisher.publish(image_message(rgb, max(stamp_ns, 0), "camera"))
-        self._count += 1
-
-
-def _frames(video: str, person: Person) -> Iterator[tuple[int, np.ndarray]]:
-    """Each frame's time since the first, in ns, and its uint8 (height, width, 3) RGB image."""
-    if not video:
-        yield from ((round(t_s * NS_PER_S), rgb) for t_s, rgb in Scene(people=[person]).frames())
-        return
-    from prism_ros.recordings.video import read_video
-
-    first_ns = None
-    for stamp_ns, frame in read_video(video):
-        first_ns = stamp_ns if first_ns is None else first_ns
-        yield stamp_ns - first_ns, frame.picture()

@@ -9,6 +9,7 @@ import json
 import textwrap
 from dataclasses import dataclass
 
+from prism_ros.mission.alerts import Limits
 from prism_ros.people.config import FaceConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.settings import Config, Setting, setting
@@ -54,13 +55,17 @@ class DetectionsConfig(Config):
 
 @dataclass(frozen=True, kw_only=True)
 class PositionConfig(Config):
-    """How face_roi_node reads the camera's calibration."""
+    """How face_roi_node finds positions."""
 
     image_geometry: str = setting(
         "auto",
         "Whether the images are raw or rectified, for positions; auto is rectified if the topic's "
         "name says so, as image_rect does.",
         choices=("auto", "raw", "rectified"),
+    )
+    fixed_frame: str = setting(
+        "",
+        "The frame of the positions, such as map; it needs tf2. Empty for the camera's own frame.",
     )
 
 
@@ -110,9 +115,21 @@ class CameraConfig(Config):
     seconds: float = setting(0.0, "Stop after this many seconds; 0 for no limit.", (0.0, 1e6))
 
 
+@dataclass(frozen=True, kw_only=True)
+class PageConfig(Config):
+    """Where board_node serves its page."""
+
+    host: str = setting(
+        "127.0.0.1",
+        "The address to listen on; 0.0.0.0 shows the page to anybody who can reach this computer.",
+    )
+    port: int = setting(0, "The port; 0 for 8642, or any free one if that is taken.", (0, 65535))
+
+
 NODE_CONFIGS: dict[str, tuple[type[Config], ...]] = {
     "face_roi_node": (ImageInputConfig, ClockConfig, FaceConfig, DetectionsConfig, PositionConfig),
     "prism_node": (TraceInputConfig, ClockConfig, MethodConfig, PulseConfig),
+    "board_node": (PageConfig, Limits),
 }
 
 
@@ -125,7 +142,7 @@ def allowed_values(item: Setting) -> str:
 
 def parameter_file() -> str:
     """A ROS parameter file that holds every default, for nodes in any namespace."""
-    lines = ["# Both nodes' parameters and defaults. Pass a copy to a launch file as params_file."]
+    lines = ["# The nodes' parameters and defaults. Pass a copy to a launch file as params_file."]
     for node, configs in NODE_CONFIGS.items():
         lines += ["", f"/**/{node}:", "  ros__parameters:"]
         for item in (item for config in configs for item in config.settings()):

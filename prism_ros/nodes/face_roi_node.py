@@ -25,6 +25,7 @@ from prism_ros.people.config import FaceConfig
 from prism_ros.people.pipeline import FacePipeline
 from prism_ros.recordings.trace_message import serialize_chests, serialize_residual, serialize_trace
 from prism_ros.trace import IDS_PER_RUN
+from prism_ros.vitals.words import not_measured
 
 RUNS = 2**53 // IDS_PER_RUN - 1  # ids stay exact as doubles, in JSON and in JavaScript
 
@@ -96,6 +97,7 @@ class FaceRoiNode(StreamNode[StampedFrame]):
 
     def concerns(self) -> tuple[str, str]:
         problem = self._positions.problem or self._detections.problem
+        problem = not_measured(self._pipeline.passed_over).capitalize() or problem
         return AWAITING_KEY_FRAME if self._reader.waiting else "", problem
 
     def follow_publishers(self) -> None:

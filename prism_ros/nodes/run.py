@@ -82,8 +82,10 @@ def _keep_freed_memory() -> None:
         mallopt(_M_TRIM_THRESHOLD, 4 * _KEPT_BYTES)
 
 
+board_node = partial(_main, "board_node", "BoardNode", images=False)
 camera_node = partial(_main, "camera_node", "CameraNode", images=True)
 face_roi_node = partial(_main, "face_roi_node", "FaceRoiNode", images=True)
 prism_node = partial(_main, "prism_node", "PrismNode", images=False)
 recorder = partial(_main, "launching.recorder", "Recorder", images=False)
 replay_pacer = partial(_main, "launching.replay_pacer", "Pacer", images=False)
+simulated_robot = partial(_main, "simulated_robot", "SimulatedRobot", images=True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from prism_ros.errors import InputError
+from prism_ros.errors import InputError, NothingMeasured
 from prism_ros.offline.results import Result, TimedBreathing, TimedEstimate, timed
 from prism_ros.offline.windowed import Windowed
 from prism_ros.people.config import FaceConfig
@@ -85,11 +85,13 @@ class Analysis:
             records = [record for record in records if record.face_id in answered]
             windows = [window for window in windows if window.face_id in answered]
         elif not (seen.face or records):
-            raise InputError(seen.why_no_face(monitor.timeline.frame_count, recording.warnings))
+            raise NothingMeasured(
+                seen.why_no_face(monitor.timeline.frame_count, recording.warnings)
+            )
         breathing = timed(TimedBreathing, BREATHING.key, records)
         if seen.face and not seen.colour:
             if not breathing:
-                raise InputError(
+                raise NothingMeasured(
                     "PRISM needs colour, and every face here is grey: use a colour camera"
                 )
             # These methods would read a codec's rounding as colour.
@@ -106,7 +108,7 @@ class Analysis:
                 f"{window_s:g} s; record for longer"
             )
             if not records:
-                raise InputError(warnings[-1])
+                raise NothingMeasured(warnings[-1])
         length = timeline.duration_s, timeline.frame_count
         return Result(pulses, *length, tuple(warnings), breathing, tuple(records))
 

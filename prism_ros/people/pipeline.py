@@ -91,6 +91,11 @@ class FacePipeline:
             p.person_id: p.rectangle.label for p in self.people if p.rectangle and p.rectangle.label
         }
 
+    @property
+    def passed_over(self) -> int:
+        """How many more faces than `max_faces` are known to be in view."""
+        return len(self._tracker.waiting)
+
     def process(self, frame: Frame, stamp_ns: int) -> TraceFrame:
         """Sample a frame's people, largest first. A hidden one is left out, and keeps their id."""
         step_s = self._clock.advance(stamp_ns) if self._clock else 0.0

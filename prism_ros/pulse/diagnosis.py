@@ -24,7 +24,9 @@ FAST_WIDTHS_PER_S = 0.3
 def obstacle(window: Window) -> Status | None:
     """What rules out any guess, if something does."""
     if window.frozen_s >= FROZEN_S:
-        return _exposure(window) or Status.FROZEN
+        # If the chest goes on moving, it is a codec that holds the face still, and not the camera.
+        held = window.still_s < FROZEN_S / 2
+        return _exposure(window) or (Status.COMPRESSED if held else Status.FROZEN)
     if window.uneven_stamps:
         return Status.UNEVEN_STAMPS
     if window.length_s >= 2 and window.frame_rate_hz < MIN_FRAME_RATE_HZ:

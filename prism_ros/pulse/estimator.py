@@ -43,6 +43,9 @@ class PulseEstimator:
 
     def add(self, frame: TraceFrame, sample: FaceSample) -> None:
         self._history.add(frame.stamp_ns, sample, frame.background)
+        for chest in frame.chests:
+            if chest.face_id == sample.face_id:
+                self._history.add_chest(chest)
 
     def resume(self, stamp_ns: int) -> None:
         """The face is back after it was reported lost."""

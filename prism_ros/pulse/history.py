@@ -11,7 +11,7 @@ import numpy as np
 
 from prism_ros.signals.series import interpolated
 from prism_ros.timeline.capture_log import CaptureLog
-from prism_ros.trace import LONGEST_LOOP_S, MAX_PATCHES, NS_PER_S, FaceSample, Rgb
+from prism_ros.trace import LONGEST_LOOP_S, MAX_PATCHES, NS_PER_S, ChestSample, FaceSample, Rgb
 
 RATE_HZ = 30  # of every window, so that lambda means the same at any frame rate
 MAX_BRIDGED_S = 0.35  # a longer gap can hide a whole fast beat
@@ -37,6 +37,7 @@ class Window:
     jolts: np.ndarray  # (n,) how abruptly most cells change, each in its own way; 0 with no cells
     frame_rate_hz: float
     frozen_s: float  # for which the frames have shown nothing new
+    still_s: float  # for which the chest has not moved at all; infinite if it is not followed
     uneven_stamps: bool  # they bunch, and the times of capture cannot be recovered
 
     @property
@@ -61,6 +62,8 @@ class History:
         self._new_rows: list[tuple[float, ...]] = []
         self._first_ns: int | None = None
         self._last_s = self._changed_s = 0.0  # of the latest frame, and the latest new picture
+        self._shifts: Hashable = None  # of the chest
+        self._moved_s = -np.inf
 
     def add(self, stamp_ns: int, sample: FaceSample, background: Rgb) -> None:
         if self._first_ns is None:
@@ -81,6 +84,11 @@ class History:
                 *chain.from_iterable(sample.patches[:MAX_PATCHES]),
             )
         )
+
+    def add_chest(self, chest: ChestSample) -> None:
+        """Of the frame that was just added."""
+        if (shifts := tuple(region[2:4] for region in chest.regions)) != self._shifts:
+            self._shifts, self._moved_s = shifts, self._last_s
 
     def window(self, end_ns: int) -> Window:
         """The window before `end_ns`, or as much of it as the face has been there."""
@@ -122,6 +130,7 @@ class History:
             jolts=_resampled(_jolts(cells), position),
             frame_rate_hz=1 / max(float(steady_s.mean()), 1e-3),
             frozen_s=self._last_s - self._changed_s,
+            still_s=self._last_s - self._moved_s,
             uneven_stamps=delays_s is None,
         )
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from prism_ros.errors import InputError
+from prism_ros.errors import InputError, NothingMeasured
 
 
 @contextmanager
@@ -21,4 +21,5 @@ def errors_name(path: str | os.PathLike[str]) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith((prefix, f"{Path(path)}: ")):
             raise
-        raise InputError(prefix + str(error)) from error
+        kind = NothingMeasured if isinstance(error, NothingMeasured) else InputError
+        raise kind(prefix + str(error)) from error

@@ -86,9 +86,16 @@ def open_recording(source: Source, topic: str | None = None) -> Recording:
         return ImageSequence(image_files(path), source.fps)
     if source.fps:
         raise InputError(FPS_REFUSAL)
-    if kind == "bag" or path.name == "metadata.yaml":
+    if bag := bag_at(path):
         from prism_ros.recordings.bags.bag import Bag
 
-        return Bag(path if kind == "bag" else path.parent, topic, source.clock)
+        return Bag(bag, topic, source.clock)
     table = read_trace_csv(path, references=False)
     return TraceRecording(table.t_s, table.rgb, table.warnings)
+
+
+def bag_at(path: Path) -> Path | None:
+    """The bag that a path names, if it names one."""
+    if kind_of(path) == "bag":
+        return path
+    return path.parent if path.name == "metadata.yaml" else None

@@ -29,6 +29,7 @@ CHEST_TRACE = "prism_ros/msg/ChestTrace"
 CHEST_RESIDUAL = "prism_ros/msg/ChestResidual"
 FACE_POSITION = "prism_ros/msg/FacePosition"
 MAX_FACES = 256
+POSITION_LIFE_NS = 3 * NS_PER_S  # long enough to be in the record that reports a person lost
 LATEST_STAMP_NS = 2**31 * NS_PER_S - 1
 _LITTLE_ENDIAN_CDR = b"\0\1\0\0"
 

@@ -105,3 +105,9 @@ def is_lost(status: AnyStatus) -> bool:
 
 def is_measured(status: AnyStatus) -> bool:
     return status is not type(status).NOT_MEASURED
+
+
+def status_of(statuses: Any, number: int, rate: float) -> Any:
+    """A message's. That of a later release, or an OK with no rate, is taken as an unnamed doubt."""
+    known = number in set(map(int, statuses)) and (number != statuses.OK or 0 < rate < 1000)
+    return statuses(number) if known else statuses.LOW_QUALITY

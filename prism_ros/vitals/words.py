@@ -25,7 +25,7 @@ class Words(NamedTuple):
 _WORDS = {
     "OK": Words("measured", "use this rate"),
     "WARMING_UP": Words("still measuring", "keep the camera and the person still"),
-    "LOW_QUALITY": Words("picture too noisy", "move closer, add steady light, or check by hand"),
+    "LOW_QUALITY": Words("count is unsure", "check by hand; more light or a closer view may help"),
     "FACE_LOST": Words("face out of view", "point the camera at the face"),
     "MOTION": Words("too much motion", "keep the camera and the person still"),
     "TOO_DARK": Words("too dark", "add white light"),
@@ -35,7 +35,7 @@ _WORDS = {
     "FLICKER": Words("light flickers", "use steady light"),
     "NO_COLOUR": Words("grey picture", "use a colour camera"),
     "UNCHECKED": Words("unchecked method", "use the method prism, which checks its rates"),
-    "FROZEN": Words("picture frozen", "restart the camera, which repeats the same few pictures"),
+    "FROZEN": Words("picture frozen", "restart a stuck camera, or compress its video less"),
     "COMPRESSED": Words("video too compressed", "compress less, or space the key frames out"),
     "IRREGULAR": Words("uneven beats", "check the pulse by hand; this is not a diagnosis"),
     "UNEVEN_STAMPS": Words(
@@ -64,6 +64,11 @@ def explain(status: AnyStatus) -> Words:
 def is_alarming(status: AnyStatus) -> bool:
     """Whether it speaks of the person, and asks for a check by hand."""
     return status.name in ("BREATHS_STOPPED", "IRREGULAR")
+
+
+def is_finding(status: AnyStatus) -> bool:
+    """Whether it speaks of the person at all, and not of the picture."""
+    return is_ok(status) or is_alarming(status) or status is BreathingStatus.BREATHS_SEEN
 
 
 def advice(status: AnyStatus) -> str:
@@ -95,3 +100,9 @@ def in_full(status: AnyStatus, rate: float, confidence: float) -> str:
     if is_ok(status):
         return f"{rate:.1f} {measure.unit} (confidence {confidence:.2f})"
     return f"{measure.name} unknown: {advice(status)}"
+
+
+def not_measured(count: int) -> str:
+    """A warning, if so many people are in view beyond max_faces."""
+    people = "1 more person is" if count == 1 else f"{count} more people are"
+    return f"at least {people} in view and not measured; raise max_faces" if count else ""

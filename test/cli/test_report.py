@@ -1,19 +1,20 @@
 import base64
 import os
-import shutil
-import subprocess
+import re
 from html.parser import HTMLParser
 
 import cv2
 import numpy as np
 import pytest
+from support.browser import chromium
 from support.command import ROOT, clip, prism_estimate, write_trace_csv
+from support.reports import visit
 from support.videos import write_video
 
-from prism_ros import api
 from prism_ros.display import report as page
-from prism_ros.offline.analysis import Analysis
+from prism_ros.mission.alerts import Limits
 from prism_ros.people.finding.yunet import YuNetDetector
+from prism_ros.simulation.scene import Scene
 from prism_ros.version import version
 
 MARKUP = "<script>alert(1)<&\"'>"
@@ -81,12 +82,12 @@ def test_a_warning_that_names_a_file_in_a_code_page_is_written(tmp_path):
     assert r"caf\udce9.mcap: cut off" in Page(path.read_text(encoding="utf-8")).text
 
 
-def test_only_ok_rates_are_drawn_in_green(report):
-    def green_pixels(image):
-        return np.all(image == (0x4B, 0x7A, 0x0B), axis=2).sum()
+def test_only_ok_rates_are_drawn_in_blue(report):
+    def blue_pixels(image):
+        return np.all(image == (0xD0, 0x57, 0x0B), axis=2).sum()
 
     measured, *_, too_short = Page(report.read_text(encoding="utf-8")).images("plot course")
-    assert green_pixels(too_short) < 60 < 500 < green_pixels(measured)  # the legend has one dot
+    assert blue_pixels(too_short) < 60 < 500 < blue_pixels(measured)  # the legend has one dot
 
 
 def test_a_thumbnail_shows_the_face_on_request(tmp_path):
@@ -98,21 +99,38 @@ def test_a_thumbnail_shows_the_face_on_request(tmp_path):
 
 def test_a_crowd_is_listed_in_full_but_plotted_in_part(monkeypatch):
     monkeypatch.setattr(page, "MAX_PLOTTED_FACES", 1)
-    lost = tuple(api.TimedEstimate(0, i, api.Status.FACE_LOST, t_s=1) for i in range(3))
-    found = Page(page.section("crowd", api.Result(lost, 1, 30, ()), Analysis(), {}))
-    assert (found.text.count("heart rate unknown"), len(found.images("plot course"))) == (3, 1)
+    crowd = [one for face in (1, 2, 3) for one in visit(0, face, pulse="MOTION")]
+    found = Page("".join(page.chapter("crowd", [""], crowd, Limits())))
+    assert (found.text.count("heart rate unknown"), len(found.images("plot course"))) == (3, 2)
+
+
+def test_the_warm_up_does_not_count_against_the_time_measured(report):
+    text = Page(report.read_text(encoding="utf-8")).text
+    measured_s, first_s = re.search(
+        r"measured for (\d+) s of 12 s in view, first after (\d+)", text
+    ).groups()
+    assert int(measured_s) + int(first_s) == 13
+
+
+def test_an_empty_room_gets_a_dated_report_and_a_mistyped_name_costs_none(tmp_path):
+    room = Scene(people=[], width=160, height=120).frames(1)
+    video, path = write_video(tmp_path / "room.mp4", room), tmp_path / "out.html"
+    path.write_text("earlier")
+    assert "from an earlier run" in prism_estimate(tmp_path / "rom.mp4", "--report", path).err
+    assert path.read_text() == "earlier"
+    assert prism_estimate(video, "--report", path).status == 2
+    text = Page(path.read_text(encoding="utf-8")).text
+    assert "no face was found" in text and re.search(r"Made on \d{4}-\d\d-\d\d", text)
 
 
 @pytest.mark.slow
 def test_a_real_browser_draws_the_plots(report, tmp_path):
-    browser = shutil.which("chromium")
-    if browser is None:
-        pytest.skip("chromium is not installed")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
-    flags += "disable-component-update disable-sync window-size=1100,1400"
-    flags += " no-sandbox" if os.geteuid() == 0 else ""
-    paths = [f"--user-data-dir={tmp_path / 'profile'}", f"--screenshot={tmp_path / 'page.png'}"]
-    command = [browser, *(f"--{flag}" for flag in flags.split()), *paths, report.as_uri()]
-    subprocess.run(command, check=True, capture_output=True, timeout=180)
+    chromium("--window-size=1100,1400", f"--screenshot={tmp_path / 'page.png'}", report.as_uri())
     blue, green, red = cv2.split(cv2.imread(str(tmp_path / "page.png")).astype(int))
-    assert ((green > red + 50) & (green > blue + 20)).sum() > 300
+    assert ((blue > red + 100) & (blue > green + 50))[700:].sum() > 300
+
+
+@pytest.mark.slow
+def test_it_prints_as_the_table_and_a_page_for_each_person(report, tmp_path):
+    chromium(f"--print-to-pdf={tmp_path / 'out.pdf'}", report.as_uri())
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "out.pdf").read_bytes())) == 3

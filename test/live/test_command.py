@@ -1,12 +1,11 @@
 """`prism live`, and the measuring behind it."""
 
 import csv
-import json
 import signal
 import subprocess
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
+from support.browser import state_of
 from support.command import CLIP_BPM, CLIP_FPS, ENVIRONMENT, PRISM, clip, write_trace_csv
 from support.streams import PASSWORD, mjpeg_camera, wait_for
 from support.videos import write_video
@@ -63,9 +62,9 @@ def test_a_video_is_printed_written_and_shown(tmp_path):
     command = [*PRISM, "live", video, "--csv", tmp_path / "rates.csv", "--view"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, env=ENVIRONMENT, **pipes) as process:
-        url = process.stderr.readline().split()[-1] + "state"
-        fetch = build_opener(ProxyHandler({})).open
-        wait_for(lambda: (state := json.load(fetch(url)))["picture"] and state["rates"])
+        url = process.stderr.readline().split()[-1]
+        wait_for(lambda: (state := state_of(url))["picture"] and state["people"])
+        assert state_of(url)["title"] == "clip.mp4"
         out, err = process.communicate(timeout=120)
     assert process.returncode == 0, err
     rows = list(csv.DictReader((tmp_path / "rates.csv").read_text().splitlines()))
@@ -100,6 +99,8 @@ def test_ctrl_c_ends_a_stream_quietly_and_leaves_an_earlier_csv(tmp_path):
         (["live", "trace.csv", f"rtsp://medic:{PASSWORD}@127.0.0.1/"], "unrecognized"),
         ([f"rtsp://medic:{PASSWORD}@127.0.0.1/"], "invalid choice"),
         (["estimate", f"rtsp://medic:{PASSWORD}@127.0.0.1/"], "prism live"),
+        (["live", "trace.csv", "--port", "9000"], "add --view"),
+        (["mission", f"rtsp://medic:{PASSWORD}@127.0.0.1/"], "prism live"),
         (["estimate", "0"], "prism live"),
     ],
 )

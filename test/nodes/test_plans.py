@@ -12,7 +12,7 @@ from prism_ros.nodes.launching.bag_folders import free_folder
 
 DEFAULTS = Path(__file__).parents[2] / "config" / "prism.yaml"
 EMPTY = "camera_info_topic namespace record use_sim_time transport detector weights device method"
-EMPTY += " detections_topic bodies body_weights"
+EMPTY += " detections_topic bodies body_weights fixed_frame"
 GIVEN = {
     **dict.fromkeys(
         [*EMPTY.split(), "clock", "video", "bpm", "seconds", "breathing", "breaths_per_min"], ""
@@ -135,3 +135,11 @@ def test_a_replay_of_traces_needs_one_node_and_doubtful_stamps_need_real_time(pl
     assert "--topics /old /c " in with_chests and "/c:=/a/chest_trace" in with_chests
     with pytest.raises(InputError, match="rate must be above 0"):
         planned(BAG, rate="0")
+
+
+def test_the_board_takes_only_the_arguments_that_are_given():
+    names = "host", "port", "min_bpm", "max_bpm", "min_breaths_per_min", "max_breaths_per_min"
+    given = {**GIVEN, **dict.fromkeys(names, ""), "port": "9000", "max_bpm": "140"}
+    assert plans.board(given).parameters == {"port": 9000, "max_bpm": 140}
+    with pytest.raises(InputError, match="min_bpm must be a number"):
+        plans.board({**given, "min_bpm": "slow"})

@@ -1,5 +1,6 @@
 import math
 
+import cv2
 import numpy as np
 import pytest
 from support.scenes import small_scene
@@ -65,7 +66,7 @@ def test_rate_status_and_wave_all_show(other):
 
 
 @pytest.mark.parametrize("wave", [[], [1.0], [2.0, 2.0], [0.0, math.nan], [0.0, math.inf]])
-def test_without_a_rate_nothing_is_green(wave):
+def test_without_a_rate_nothing_looks_measured(wave):
     rgb, pipeline = processed(small_scene(Person(position=(0.05, 0.2))))
     image = draw(from_rgb(rgb), pipeline, {1: Reading([Label("unknown", False)], np.array(wave))})
     assert has(image, overlay.NOT_OK)
@@ -85,3 +86,15 @@ def test_large_and_deep_images_come_out_as_modest_rgb8():
     assert (image.shape, image.dtype) == ((540, 960, 3), np.uint8)
     assert np.array_equal(image[:, :100], rgb[::2, :200:2])
     assert has(image, overlay.NOT_OK)
+
+
+def test_in_a_crowd_everybody_has_a_number_and_no_label_lies_on_another():
+    crowd = [Person(face_px=60, position=(x, 0.3)) for x in (0.14, 0.38, 0.62, 0.86)]
+    rgb, pipeline = processed(Scene(people=crowd, width=400, height=200, fps=10), 1.5)
+    image = draw(from_rgb(rgb), pipeline, dict.fromkeys(range(1, 5), GOOD))
+    count, _, boxes, _ = cv2.connectedComponentsWithStats(
+        (image == overlay.BADGE).all(axis=2).astype(np.uint8)
+    )
+    heads = sorted(person.head.center.real for person in pipeline.people)
+    badges = sorted(x + width / 2 for x, _, width, height, _ in boxes[1:count] if height > 25)
+    assert badges == pytest.approx(heads, abs=5) and len(heads) == 4

@@ -7,6 +7,7 @@ import pytest
 from support.scenes import sightings, small_scene, trace_of
 
 from prism_ros.errors import InputError
+from prism_ros.images.decoding import from_rgb
 from prism_ros.people.config import FaceConfig
 from prism_ros.people.finding.search import PIXELS_PER_S, SAVED_PIXELS
 from prism_ros.people.finding.yunet import YuNetDetector
@@ -90,6 +91,16 @@ def test_the_largest_faces_take_the_places():
     assert max(len(frame.faces) for frame in trace) == 2
     assert [face.box.width for face in trace[-1].faces] == pytest.approx([110, 70], rel=0.15)
     assert len(sightings(trace)) == 3
+
+
+def test_faces_without_a_place_are_counted_and_get_one_that_falls_free():
+    people = [Person(face_px=70, position=(x, 0.3)) for x in (0.15, 0.5)]
+    people.append(Person(face_px=110, position=(0.82, 0.3), present=lambda t_s: 1 < t_s < 3))
+    pipeline, counts = FacePipeline(FaceConfig(max_faces=1, bodies=False)), []
+    for t_s, rgb in Scene(people=people, fps=10).frames(8):
+        faces = pipeline.process(from_rgb(rgb), round(t_s * 1e9)).faces
+        counts.append((len(faces), pipeline.passed_over))
+    assert [counts[9], counts[29], counts[-1]] == [(1, 1), (1, 2), (1, 1)]
 
 
 def test_a_detector_without_landmarks_serves():

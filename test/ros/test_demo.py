@@ -1,20 +1,20 @@
 """The package as a newcomer meets it: scripts/demo, and a plain `colcon build`."""
 
-import json
 import os
 import re
 import shutil
 import sys
 from functools import partial
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 import pytest
 from rcl_interfaces.msg import ParameterEvent
 from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import Image
+from support.browser import state_of
 from support.lent import lent_clip
 from support.ros_feeds import portrait, stamp_of
 from support.ros_process import PATIENCE_S, command_of
@@ -75,12 +75,26 @@ def test_a_stream_is_shown_on_the_page_and_its_password_nowhere(graph):
 
         def shows_a_face():
             graph.spin_for(0.1)
-            state = json.load(build_opener(ProxyHandler({})).open(f"{page}state"))
-            return state["picture"] and state["rates"]
+            state = state_of(page)
+            return state["picture"] and state["people"]
 
-        assert graph.wait_for(shows_a_face)[0]["face"] >= 1
+        assert graph.wait_for(shows_a_face)[0]["number"] >= 1
         assert process.stop() == 130
     assert PASSWORD not in process.output and "Traceback" not in process.output
+
+
+def test_the_simulated_mission_ends_with_the_board_pointing_at_the_stopped_breaths(graph):
+    process = graph.run([sys.executable, ROOT / "scripts" / "demo.py", "--mission"])
+    page = graph.wait_for(lambda: re.search(r"View at (\S+)\n", process.output))[1]
+    for text in ("face 2", "face 3", "breaths stopped", "The mission is over"):
+        graph.wait_for(lambda text=text: text in process.output, text)
+    stopped, fast, *calm = (
+        [sign["finding"]["rate"] for sign in person["signs"]] for person in state_of(page)["people"]
+    )
+    assert stopped == [pytest.approx(58, abs=3), None] and fast == pytest.approx([134, 34], abs=3)
+    assert calm[-1] == pytest.approx([84, 20], abs=3)
+    assert len(calm) == (1 if find_spec("tf2_ros") else 2)
+    assert process.stop() == 130 and "Traceback" not in process.output
 
 
 def test_camera_node_keeps_a_password_out_of_its_parameters(graph):

@@ -24,11 +24,13 @@ def offered(node, name):
 
 def test_the_graph_is_the_promised_one(graph):
     lines = (Path(__file__).parents[1] / "interface.txt").read_text().splitlines()
-    names = ["face_roi_node", "prism_node", "camera_node"]
+    names = ["face_roi_node", "prism_node", "camera_node", "board_node"]
     for name in names:
         graph.start(name)
     graph.wait_for(lambda: graph.node.count_subscribers("/camera_info"), "the last subscription")
     graph.wait_for(lambda: graph.node.count_publishers("/image"), "the camera")
+    graph.wait_for(lambda: graph.node.count_subscribers("/sensor_status"), "the board")
+    graph.wait_for(lambda: graph.node.count_subscribers("/vital_signs"), "its other input")
     graph.wait_for_report("prism_node")
     found = {line for name in names for line in offered(graph.node, name)}
     assert found == {line for line in lines if line.startswith("ros ")}

@@ -12,7 +12,10 @@ import pytest
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 from support.bags import image_records, trace_message, write_bag
+from support.browser import state_of
+from support.command import prism
 from support.node_inputs import people
+from support.reports import bag_records, visit
 from support.ros_process import PATIENCE_S
 
 from prism_ros import api
@@ -245,3 +248,18 @@ def test_a_recording_that_was_killed_opens_and_replays(graph):
     process.stop()
     replay = launch(graph, "replay", bag="run", rate=4)
     assert ended(replay) == 0 and f"All {stored('run')} messages" in replay.output
+
+
+@needs_rosbag2
+def test_the_board_shows_a_played_bag_as_its_table_does(graph):
+    reports = visit(0, 1, at=(2, 0), pulse=76) + visit(8, 2, at=(5, 0), pulse=110)
+    bag = write_bag(graph.folder / "bag", bag_records(reports), "sqlite3")
+    board = launch(graph, "board", max_bpm=100)
+    url = graph.wait_for(lambda: re.search(r"View at (\S+)\n", board.output))[1]
+    player = graph.run([ROS2, "bag", "play", bag, "--rate", 3, "--disable-keyboard-controls"])
+    assert player.wait(PATIENCE_S) == 0, player.output
+    pulses = [person["signs"][0]["finding"] for person in state_of(url)["people"]]
+    assert [(p["rate"], bool(p["alert"])) for p in pulses] == [(110, True), (76, False)]
+    assert [row["bpm"] for row in prism("mission", bag, "--csv", "-").rows] == ["76.0", "110.0"]
+    board.send_signal(signal.SIGINT)
+    assert ended(board) == 0

@@ -14,7 +14,9 @@ from support.scenes import (
     small_scene,
     trace_of,
 )
+from support.videos import write_video
 
+from prism_ros import api
 from prism_ros.pulse.result import Status
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
@@ -279,3 +281,16 @@ def test_a_virtual_background_is_no_proof_of_steady_light(pulse):
         assert_reads(estimates, 100)
     else:
         assert not oks(estimates) and estimates[-1].status is Status.FLICKER
+
+
+def test_a_face_that_a_codec_holds_still_is_not_blamed_on_the_camera(tmp_path):
+    frames = small_scene().frames(14)
+    path = write_video(tmp_path / "held.mp4", frames, fps=15, options={"crf": "40"})
+    statuses = [estimate.status for estimate in api.estimate(path).estimates]
+    assert statuses.count(Status.COMPRESSED) >= 3 and Status.FROZEN not in statuses
+
+
+def test_a_hand_before_the_face_is_not_blamed_on_the_frame_rate():
+    scene = small_scene(Person(covered=lambda t_s: 0.1 < t_s < 2.2))
+    records = api.VitalsMonitor().push_all(trace_of(scene.frames(6)))
+    assert "LOW_FRAME_RATE" not in {e.status.name for record in records for e in record.estimates}

@@ -39,10 +39,14 @@ class Run(NamedTuple):
 
 
 def prism_estimate(*arguments):
-    """Run `prism estimate` in this process."""
+    return prism("estimate", *arguments)
+
+
+def prism(*arguments):
+    """Run `prism` in this process."""
     out, err = io.StringIO(), io.StringIO()
     with redirect_stdout(out), redirect_stderr(err):
-        status = main(["estimate", *map(str, arguments)])
+        status = main(list(map(str, arguments)))
     return Run(status, out.getvalue(), err.getvalue())
 
 

@@ -14,10 +14,14 @@ from prism_ros.nodes.input.intake import Info
 from prism_ros.nodes.input.subscription import MatchedSubscription, Source, deserialized, parsed
 from prism_ros.nodes.stream_node import StreamNode
 from prism_ros.recordings.chest_queue import ChestQueue
-from prism_ros.recordings.trace_message import MAX_FACES, read_chests, read_residual
-from prism_ros.trace import NS_PER_S, TraceFrame
+from prism_ros.recordings.trace_message import (
+    MAX_FACES,
+    POSITION_LIFE_NS,
+    read_chests,
+    read_residual,
+)
+from prism_ros.trace import TraceFrame
 
-POSITION_LIFE_NS = 3 * NS_PER_S  # long enough to be in the record that reports a person lost
 LONGEST_POSITION_BYTES = 2048  # five times the usual
 LONGEST_SOURCE_ID = 256
 

@@ -17,7 +17,15 @@ Arguments = Mapping[str, str]
 
 # Arguments that set the node's parameter of the same name, and only when they are given.
 OVERRIDES = {
-    "face_roi_node": ("transport", "detector", "weights", "device", "body_weights", "clock"),
+    "face_roi_node": (
+        "transport",
+        "detector",
+        "weights",
+        "device",
+        "body_weights",
+        "fixed_frame",
+        "clock",
+    ),
     "prism_node": ("method", "clock"),
 }
 REFUSED = 2  # the exit status for a bad setting, which no restart would mend
@@ -99,6 +107,13 @@ def demo(given: Arguments) -> tuple[list[Program], Program]:
         camera.parameters["video"] = video
     # On a busy machine a played video runs late, which looks like a camera with a wrong clock.
     return pipeline({**given, "clock": given["clock"] or ("" if live else "header")}), camera
+
+
+def board(given: Arguments) -> Program:
+    limits = ("min_bpm", "max_bpm", "min_breaths_per_min", "max_breaths_per_min")
+    parameters: dict[str, object] = {n: number(given, n) for n in ("port", *limits) if given[n]}
+    parameters |= {"host": given["host"]} if given["host"] else {}
+    return Program("board_node", parameters, params_file=_params_file(given["params_file"]))
 
 
 def number(given: Arguments, name: str) -> float:

@@ -24,11 +24,12 @@ from rclpy.executors import Executor
 
 from prism_ros.nodes.launching.bag_folders import free_folder
 from prism_ros.nodes.launching.rosbag import bag_command, reliable_qos
-from prism_ros.nodes.output.diagnostics import publish_status
+from prism_ros.nodes.output.diagnostics import STATUS_TOPIC, publish_status
 from prism_ros.nodes.parameters.configured_node import ConfiguredNode
 
 TOPICS: tuple[str, ...] = ("rgb_trace", "heart_rate", "prism_params", "pulse_wave", "face_position")
 TOPICS += ("chest_trace", "chest_residual", "breathing_rate", "breathing_wave", "vital_signs")
+TOPICS += (STATUS_TOPIC,)
 QUEUE_SIZE = 1000  # rosbag2's own 10 overflow when lost traces are sent again in a burst
 LEAST_FREE_BYTES = 2**21  # enough to close the bag; recording goes on when there is twice as much
 _PR_SET_PDEATHSIG = 1

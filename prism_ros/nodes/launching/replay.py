@@ -13,6 +13,7 @@ from prism_ros.images.topics import camera_info_beside
 from prism_ros.nodes.launching.plans import Arguments, Program, namespace_of, number, pipeline
 from prism_ros.nodes.launching.rosbag import bag_command, reliable_qos, written
 
+TRANSFORMS = ["/tf", "/tf_static"]
 CLOCK_HZ = 100  # frames whose stamps are broken are timed by this clock
 QUEUE_SIZE = 200  # of the player and face_roi_node: what is under way until a pause takes hold
 QUEUE_SIZES = {"face_roi_node": QUEUE_SIZE, "prism_node": 10_000}
@@ -79,6 +80,7 @@ def plan(given: Arguments, bag: Playable, folder: str) -> Replay:
     words = ["play", bag.path, "--start-paused", "--disable-keyboard-controls"]
     inputs = {bag.topic: "rgb_trace", **bag.side_topics}
     words += ["--topics", *inputs, *filter(None, [camera_info])]
+    words += [] if traces else TRANSFORMS  # for fixed_frame
     if traces:
         namespace = namespace_of(given).rstrip("/")
         words += ["--remap", *(f"{topic}:={namespace}/{name}" for topic, name in inputs.items())]

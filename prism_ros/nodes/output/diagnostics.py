@@ -16,6 +16,7 @@ from prism_ros.recordings.trace_message import RGB_TRACE
 from prism_ros.timeline import StreamClock
 from prism_ros.timeline.steps import STAMP_FAULTS
 
+STATUS_TOPIC = "sensor_status"
 BUSY_SHARE = 0.5  # frames lost by a node that works this much of the time are its own doing
 TOTALS = ("frames", "dropped frames", "bad frames", *STAMP_FAULTS, "timed by arrival")
 MARKERS = "visualization_msgs/msg/MarkerArray"
@@ -43,6 +44,8 @@ class InputReport:
         self._reported_s = time.monotonic()
         self._processing_ms = 0.0  # for each frame, in the last period that had any
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        # For the base, which must hear of a robot that sees nobody, without all its diagnostics.
+        self._verdicts = node.create_publisher(DiagnosticStatus, STATUS_TOPIC, 10)
 
     def publish(
         self, counts: Mapping[str, int], overriding: Verdict | None, concern: str, lesser: str
@@ -70,6 +73,8 @@ class InputReport:
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         publish_status(self._node, self._publisher, "input", status)
+        name = self._node.get_name()
+        self._verdicts.publish(DiagnosticStatus(level=level, name=name, message=summary))
 
     def why_silent(self, similar_types: Collection[str]) -> str:
         """The reason, with the topics of those types if the input has no publisher."""

@@ -11,7 +11,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from sensor_msgs.msg import Image
 from std_msgs.msg import Header
 
-from prism_ros.breathing.result import Breathing, BreathingStatus
+from prism_ros.breathing.result import Breathing
 from prism_ros.msg import (
     BreathingRate,
     BreathingWave,
@@ -22,7 +22,7 @@ from prism_ros.msg import (
     PulseWave,
     VitalSigns,
 )
-from prism_ros.pulse.result import Estimate, Parameters, Status
+from prism_ros.pulse.result import Estimate, Parameters
 from prism_ros.recordings.trace_message import LATEST_STAMP_NS
 from prism_ros.trace import NS_PER_S, Box
 from prism_ros.vitals.record import Vitals
@@ -114,39 +114,6 @@ def vitals_message(record: Vitals, frame_id: str, found: Any) -> VitalSigns:
         box=_box(record.box),
         position=position,
     )
-
-
-def record_of(message: VitalSigns, t_s: float) -> Vitals:
-    """What a display needs of a message."""
-    stamp_ns, face_id = stamp_ns_of(message), message.face_id
-    pulse, breathing = message.heart_rate, message.breathing_rate
-    return Vitals(
-        stamp_ns=stamp_ns,
-        t_s=t_s,
-        face_id=face_id,
-        box=Box(*(getattr(message.box, name) for name in Box._fields)),
-        pulse=Estimate(
-            stamp_ns,
-            face_id,
-            status_of(Status, pulse.status, pulse.bpm),
-            pulse.bpm,
-            pulse.confidence,
-        ),
-        breathing=Breathing(
-            stamp_ns,
-            face_id,
-            status_of(BreathingStatus, breathing.status, breathing.breaths_per_min),
-            breathing.breaths_per_min,
-            breathing.confidence,
-            since_breath_s=message.since_breath_s,
-        ),
-    )
-
-
-def status_of(statuses: Any, number: int, rate: float) -> Any:
-    """A status of a later release, or an OK with no rate, is taken as an unnamed doubt."""
-    known = number in set(map(int, statuses)) and (number != statuses.OK or np.isfinite(rate))
-    return statuses(number) if known else statuses.LOW_QUALITY
 
 
 def wave_message(estimate: Estimate | Breathing, frame_id: str) -> PulseWave | BreathingWave:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from collections import deque
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from builtin_interfaces.msg import Duration
-from geometry_msgs.msg import Point, Pose, Vector3
 from sensor_msgs.msg import CameraInfo
-from std_msgs.msg import ColorRGBA, Header
+from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from prism_ros.display.overlay import NO_READING, NOT_OK, OK, Reading
@@ -18,6 +18,7 @@ from prism_ros.errors import InputError
 from prism_ros.msg import FacePosition
 from prism_ros.nodes.config import PositionConfig
 from prism_ros.nodes.input.camera_topics import camera_info_topics
+from prism_ros.nodes.input.fixed_frame import FixedFrame
 from prism_ros.nodes.input.intake import Info
 from prism_ros.nodes.input.subscription import (
     MatchedSubscription,
@@ -25,6 +26,7 @@ from prism_ros.nodes.input.subscription import (
     deserialized,
     nodes_among,
 )
+from prism_ros.nodes.output.markers import ball_and_text
 from prism_ros.nodes.output.messages import header
 from prism_ros.nodes.output.readings import Readings
 from prism_ros.nodes.output.throttled import Throttled
@@ -33,16 +35,31 @@ from prism_ros.people.body import Body
 from prism_ros.people.camera_model import CameraModel, Position
 from prism_ros.people.regions import Regions
 from prism_ros.recordings.trace_message import serialize_position
-from prism_ros.trace import IDS_PER_RUN, FaceSample, TraceFrame, apparent_size, is_faceless
+from prism_ros.trace import (
+    IDS_PER_RUN,
+    NS_PER_S,
+    FaceSample,
+    TraceFrame,
+    apparent_size,
+    is_faceless,
+)
 
 POSITION_HZ, MARKER_HZ = 10.0, 5.0
 POSITION_QUEUE_SIZE = 100
 MARKER_LIFETIME_S = 1
-HEAD_M, TEXT_M = 0.2, 0.08  # the markers' heights
+UP = (0, -1, 0)  # in the picture
+TRANSFORM_WAIT_NS = NS_PER_S  # a robot's pose may be known later than its image
 PATIENCE_TICKS = 20  # for discovery, before a missing CameraInfo is a problem
 MATCH_TICKS = 4
 STAMP_END = 12  # bytes into a serialized message
 ANY_ANGLE_RAD2 = math.pi**2 / 3  # the variance of a uniformly distributed angle
+
+
+class _Located(NamedTuple):
+    stamp_ns: int
+    frame_id: str
+    face_id: int
+    position: Position
 
 
 class Positions:
@@ -66,7 +83,10 @@ class Positions:
         self._info: CameraInfo | None = None
         self._calibration = b""  # all of the CameraInfo but its stamp
         self._models: dict[tuple[int, int], CameraModel] = {}  # of it, for the images' size
-        self._unsent: list[bytes] = []
+        self._unsent: deque[_Located] = deque(maxlen=10 * POSITION_QUEUE_SIZE)
+        self._fixed = FixedFrame(node, config.fixed_frame) if config.fixed_frame else None
+        self._stamp_ns = 0  # of the latest frame
+        self._untransformed = ""  # why the latest position stayed in the camera's frame
         self._image_frames: dict[str, str] = {}  # those first seen with a CameraInfo's frame
         self._ticks = 0
         self._cause = ""  # why positions are not given
@@ -78,8 +98,8 @@ class Positions:
         prism_node only passes them on. And a reader of the traces too, such as a recorder, takes
         whatever there is, so it does not miss them from a camera that has no calibration at all.
         """
-        if not self._cause or self.marking:
-            return self._cause
+        if not self._cause or self.marking or self._fixed:
+            return self._cause or self._untransformed
         node = self._node
         content = node.get_publishers_info_by_topic(node.resolve_topic_name("vital_signs"))
         if self._info is None:
@@ -114,14 +134,33 @@ class Positions:
         self._ticks += 1
 
     def send(self) -> None:
-        for serialized in self._unsent:
-            self._positions.publish(serialized)
-        self._unsent.clear()
+        """A position that tf2 cannot transform in time goes out in the camera's frame."""
+        while self._unsent:
+            stamp_ns, frame_id, face_id, position = self._unsent[0]
+            if self._fixed:
+                try:
+                    position = self._fixed.transformed(position, frame_id, stamp_ns)
+                    frame_id, self._untransformed = self._fixed.name, ""
+                except InputError as error:
+                    if 0 <= self._stamp_ns - stamp_ns < TRANSFORM_WAIT_NS:
+                        return
+                    # The first cause stays, since tf2's words change with every stamp.
+                    cause = f"No positions in {self._fixed.name}: {error}"
+                    self._untransformed = self._untransformed or cause
+            self._unsent.popleft()
+            covariance = ANY_ANGLE_RAD2 * np.eye(6)
+            covariance[:3, :3] = position.covariance_m2
+            self._positions.publish(
+                serialize_position(stamp_ns, frame_id, face_id, position.point_m, covariance)
+            )
 
     def add(
         self, trace: TraceFrame, people: Sequence[Regions], size: tuple[int, int], frame_id: str
     ) -> None:
         """Positions wait for `send`."""
+        if self._fixed and trace.stamp_ns < self._stamp_ns - TRANSFORM_WAIT_NS:
+            self._fixed.forget()
+        self._stamp_ns = trace.stamp_ns
         positions, markers = self._positions.due(trace.stamp_ns), self._markers.due(trace.stamp_ns)
         if not (positions or markers) or not (model := self._model(size, frame_id)):
             return
@@ -132,12 +171,8 @@ class Positions:
             (face.face_id, _locate(model, face, bodies[face.face_id])) for face in trace.faces
         )
         found = {face_id: position for face_id, position in located if position}
-        for face_id, (point_m, covariance_m2) in found.items() if positions else ():
-            covariance = ANY_ANGLE_RAD2 * np.eye(6)
-            covariance[:3, :3] = covariance_m2
-            self._unsent.append(
-                serialize_position(trace.stamp_ns, frame_id, face_id, point_m, covariance)
-            )
+        if positions:
+            self._unsent += (_Located(trace.stamp_ns, frame_id, *pair) for pair in found.items())
         if markers and found:
             stamped = header(trace.stamp_ns, frame_id)
             readings, shown = self._readings.at(trace.stamp_ns), []
@@ -179,31 +214,7 @@ def _locate(model: CameraModel, face: FaceSample, body: Body) -> Position | None
     return model.locate(face.box._replace(width=apparent_size(face)), body.size_sd)
 
 
-def _pose(point_m: np.ndarray) -> Pose:
-    x, y, z = point_m.tolist()
-    return Pose(position=Point(x=x, y=y, z=z))
-
-
 def _markers(stamped: Header, face_id: int, position: Position, reading: Reading) -> list[Marker]:
-    """A ball at the head, and its rates or statuses above it in the picture."""
-    number, measured = face_id % IDS_PER_RUN, reading.labels[0].ok
     words = "\n".join(label.text for label in reading.labels)
-    red, green, blue = (level / 255 for level in (OK if measured else NOT_OK))
-
-    def marker(name: str, kind: int, size_m: float, up_m: float, text: str = "") -> Marker:
-        return Marker(
-            header=stamped,
-            ns=name,
-            id=number,
-            type=kind,
-            pose=_pose(position.point_m - (0, up_m, 0)),
-            scale=Vector3(x=size_m, y=size_m, z=size_m),
-            color=ColorRGBA(r=red, g=green, b=blue, a=1.0 if text else 0.6),
-            lifetime=Duration(sec=MARKER_LIFETIME_S),
-            text=text,
-        )
-
-    return [
-        marker("heads", Marker.SPHERE, HEAD_M, 0.0),
-        marker("rates", Marker.TEXT_VIEW_FACING, TEXT_M, HEAD_M, f"#{number} {words}"),
-    ]
+    number, colour = face_id % IDS_PER_RUN, OK if reading.labels[0].ok else NOT_OK
+    return ball_and_text(stamped, number, position.point_m, UP, words, colour, MARKER_LIFETIME_S)

@@ -13,9 +13,10 @@ from prism_ros.breathing.result import BreathingStatus
 from prism_ros.display.overlay import Label, Reading
 from prism_ros.msg import BreathingRate, HeartRate, PulseWave
 from prism_ros.nodes.input.subscription import Source, parsed, subscribe
-from prism_ros.nodes.output.messages import stamp_ns_of, status_of
+from prism_ros.nodes.output.messages import stamp_ns_of
 from prism_ros.pulse.result import Status
 from prism_ros.trace import NS_PER_S
+from prism_ros.vitals.measures import status_of
 
 STALE_NS = 2 * NS_PER_S  # a rate must not stay on screen when prism_node is gone
 QUEUE_SIZE = 64

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterable
 
 from prism_ros.images.frame import Frame
@@ -16,6 +17,7 @@ from prism_ros.people.warping import Pose
 
 SEEK_S = 0.2  # between searches around a hidden face
 DISPLACES = 1.3  # how much larger somebody must be to take the last place, so that none alternate
+MOST_WAITING = 32
 STALE_S = 1.5  # an older detection no longer says where somebody is
 SAME_HEAD, SAME_CHEST = 0.9, 1.3  # face widths within which two are one
 BARE = 0.8  # the share of skin in a rectangle that is itself a patch of it
@@ -28,6 +30,7 @@ class Tracker:
 
     def reset(self) -> None:
         self._tracks: list[PersonTrack] = []
+        self.waiting: deque[Pose] = deque(maxlen=MOST_WAITING)  # faces for which there is no room
         self._seek_s, self._turn = 0.0, 0
 
     def update(
@@ -52,6 +55,8 @@ class Tracker:
         if now_s >= self._seek_s:
             self._seek_s = now_s + SEEK_S
             self._seek_hidden(frame, now_s)
+            if self.waiting:  # each in its turn is looked at again, and so may leave or be admitted
+                self._admit_face(frame, self.waiting.popleft(), now_s)
         for found in (found for found in detections if now_s - found.time_s <= STALE_S):
             if found.face:
                 self._admit_face(frame, found.face, now_s)
@@ -91,7 +96,8 @@ class Tracker:
 
     def _admit_face(self, frame: Frame, pose: Pose, now_s: float) -> None:
         """Follow a clear face at `pose` if it is new, as its body's or else as a new person's."""
-        if self._overlapping(pose) or not (self._faceless_at(pose) or self._has_room(pose.width)):
+        room = self._faceless_at(pose) or self._has_room(pose.width)
+        if self._overlapping(pose) or (not room and self._is_waiting(pose)):
             return
         detection = self._locator.confirm(frame, pose)
         if detection is None or self._overlapping(detection.pose):
@@ -100,6 +106,13 @@ class Tracker:
             return
         if track := self._faceless_at(detection.pose) or self._start(pose.width):
             track.face = FaceTrack(frame, detection, now_s)
+        elif not self._is_waiting(detection.pose):
+            self.waiting.append(detection.pose)
+
+    def _is_waiting(self, face: Pose) -> bool:
+        return any(
+            abs(other.center - face.center) < SAME_HEAD * face.width for other in self.waiting
+        )
 
     def _admit_body(self, frame: Frame, body: Body, person_id: int, now_s: float) -> None:
         alike = [track for track in self._tracks if _is_same(track, body)]
@@ -161,7 +174,8 @@ class Tracker:
         if not self._has_room(size):
             return None
         if len(self._tracks) >= self._most_people:
-            self._tracks.remove(min(self._tracks, key=_size))
+            self._tracks.remove(smallest := min(self._tracks, key=_size))
+            self.waiting += [smallest.face.pose] if smallest.face else []
         self._tracks.append(PersonTrack(self._next_id))
         self._next_id += 1
         return self._tracks[-1]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections import Counter
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from itertools import islice
 from operator import itemgetter
@@ -16,12 +15,11 @@ from prism_ros.errors import InputError
 from prism_ros.images.frame import Frame, GreyFrame
 from prism_ros.images.limits import DepthError
 from prism_ros.images.messages import CameraReader
-from prism_ros.recordings.bags.folder import list_folder
-from prism_ros.recordings.bags.storage import BagFile, Topic, open_bag_file
+from prism_ros.recordings.bags.files import BagFiles
+from prism_ros.recordings.bags.storage import Topic
 from prism_ros.recordings.bags.topics import (
     Content,
     choose_topic,
-    listed,
     topic_beside,
     unread_cameras,
 )
@@ -54,11 +52,8 @@ class Bag:
         self.warnings: list[str] = []  # complete once every message has been read
         self.progress = 0.0  # share of the topic's messages that has been read
         self._clock = clock
-        self._damaged: set[str] = set()
-        self._files, counts = list_folder(path, self.warnings) if path.is_dir() else ([path], None)
-        counts = counts or sum((file.message_counts() for file in self._open_each()), Counter())
-        if self._damaged and not counts:
-            raise InputError("is damaged or cut off before its first message; nothing can be read")
+        self.files = BagFiles(path, self.warnings)
+        counts = self.files.counts
         self.topic = choose_topic(counts, topic, self._content_of)
         beside = {name: topic_beside(self.topic, kind, counts) for name, kind in _BESIDE.items()}
         # By the name that prism_node knows each as.
@@ -69,19 +64,6 @@ class Bag:
     def __iter__(self) -> Iterator[tuple[int, Frame | TraceFrame]]:
         return time_recording(self._contents(), self._clock, self.warnings)
 
-    def _open_each(self) -> Iterator[BagFile]:
-        for path in self._files:
-            with open_bag_file(path) as file:
-                yield file
-                if file.damaged:
-                    self._damaged.add(path.name)
-
-    def _messages(self, topic: Topic) -> Generator[tuple[int, bytes, bool], None, None]:
-        """Each message's record time and bytes, and whether it is of ROS 1."""
-        for file in self._open_each():
-            for record_ns, data in file.messages(topic):
-                yield record_ns, data, file.is_ros1
-
     def _with_chests(self, queue: ChestQueue) -> Iterator[tuple[int, bytes, bool]]:
         """The topic's messages. Those of its chests are put into `queue` a little ahead of them."""
         chests = heapq.merge(
@@ -90,7 +72,7 @@ class Bag:
             key=itemgetter(0),
         )
         waiting = next(chests, None)
-        for message in self._messages(self.topic):
+        for message in self.files.messages(self.topic):
             while waiting and waiting[0] <= message[0] + LATEST_NS:
                 queue.add(*waiting[1:])
                 waiting = next(chests, None)
@@ -101,7 +83,7 @@ class Bag:
     ) -> Iterator[tuple[int, int, list[ChestSample]]]:
         """Each message's record time, stamp and samples."""
         topic = self.side_topics.get(name)
-        for record_ns, data, ros1 in self._messages(topic) if topic else ():
+        for record_ns, data, ros1 in self.files.messages(topic) if topic else ():
             with suppress(InputError):  # it is then one more gap in the chest's samples
                 yield record_ns, *read(data, ros1)
 
@@ -135,10 +117,7 @@ class Bag:
         if not given:
             also = f"; it also {self._unread}" if self._unread else ""
             raise InputError(f"no message on {name} can be used: {cause}{also}")
-        if self._damaged:
-            self.warnings.append(
-                f"{listed(sorted(self._damaged))}: cut off or damaged; what is readable was read"
-            )
+        self.files.warn_of_damage()
         if given < seen:
             self.warnings.append(
                 f"{seen - given} of {seen} frames were dropped; the first: {cause}"
@@ -153,7 +132,7 @@ class Bag:
         camera = CameraReader(topic[1])
         # Some drivers label depth as mono16.
         grey = Content.DEPTH if "depth" in topic[0].lower() else Content.GREY
-        with closing(self._messages(topic)) as messages:
+        with closing(self.files.messages(topic)) as messages:
             for _, data, ros1 in islice(messages, _MOST_PROBED):
                 try:
                     for item in camera.read(data, ros1):

@@ -1,0 +1,1 @@
+"""Records of many robots, gathered into visits and people. Needs no ROS."""
