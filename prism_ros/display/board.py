@@ -100,7 +100,7 @@ class Board:
 
     def read(self) -> dict[str, Any]:
         """For JSON. Each `life_s` says for how much longer its part is the present."""
-        people = self.people()
+        people = [person | {"marker": None} for person in self.people()]  # that is for RViz alone
         now_s = self._read_s = self._now_s()
         with self._lock:
             sources = [_source(name, own, now_s) for name, own in sorted(self._voices.items())]

@@ -103,7 +103,7 @@ def _wave(samples: Sequence[float]) -> list[float | None]:
 
 
 def _visit(visit: Visit, age_s: float) -> dict[str, Any]:
-    found = "; ".join(f"{c.measure.name} {outcome(c, visit)}" for c in visit.courses)
+    found = "; ".join(f"{c.measure.key}: {outcome(c, visit)}" for c in visit.courses)
     return {"age_s": age_s, "source": visit.source, "text": f"{duration_s(visit):.0f} s: {found}"}
 
 

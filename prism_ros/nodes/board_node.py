@@ -16,7 +16,7 @@ from prism_ros.errors import InputError
 from prism_ros.mission.alerts import Limits
 from prism_ros.mission.reports import read_report, source_of
 from prism_ros.msg import VitalSigns
-from prism_ros.nodes.config import NODE_CONFIGS, PageConfig
+from prism_ros.nodes.config import LISTENING, NODE_CONFIGS, PageConfig
 from prism_ros.nodes.input.intake import Info
 from prism_ros.nodes.input.subscription import Source, parsed, subscribe
 from prism_ros.nodes.output.casualty_markers import CasualtyMarkers
@@ -41,6 +41,7 @@ class BoardNode(ConfiguredNode):
         markers, steady = CasualtyMarkers(self), Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(SEARCH_S, self._find_robots, clock=steady)
         self.create_timer(1.0, lambda: markers.show(self._board), clock=steady)
+        self.get_logger().info(f"{LISTENING} every robot's vital_signs")
         self.get_logger().info(f"View at {url}")
 
     def close(self, executor: Executor) -> None:
@@ -54,7 +55,7 @@ class BoardNode(ConfiguredNode):
             records, statuses = Source(topic, VitalSigns), Source(topic, DiagnosticStatus)
             if records.type_name in types:
                 subscribe(self, records, QOS, partial(self._on_record, source_of(topic)))
-                self.get_logger().info(f"Listening to {topic}")
+                self.get_logger().info(f"{LISTENING} {topic}")
             elif name == STATUS_TOPIC and statuses.type_name in types:
                 on_status = partial(self._on_status, namespace.strip("/"))
                 subscribe(self, statuses, QOS, parsed(DiagnosticStatus, on_status))

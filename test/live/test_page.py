@@ -4,7 +4,7 @@ import json
 import re
 from contextlib import closing
 from http.client import HTTPConnection
-from math import nan
+from math import inf, nan
 from urllib.parse import urlsplit
 
 import pytest
@@ -58,6 +58,11 @@ def test_a_doubt_is_told_beside_the_last_rate_and_no_guess_is():
     assert board.pulse()["trend"][-4:] == [None, 84, None, 80]
     assert board.pulse()["wave"] == [1, None, None, -1]
     assert "99" not in json.dumps(board.read(), allow_nan=False)
+
+
+def test_a_place_that_is_unsure_without_bound_leaves_the_state_valid():
+    state = json.dumps(Timed(report(0, at=(1, 1), sd_m=inf)).read(), allow_nan=False)
+    assert "map x 1" in state
 
 
 def test_a_rate_is_past_as_soon_as_its_person_is_out_of_the_picture():
@@ -154,7 +159,7 @@ def test_a_hundred_people_are_shown_with_the_alarm_first():
     page = page_of(Timed(*crowd, report(0, 100, breathing="BREATHS_STOPPED")))
     rows = re.findall(r"<article.*?</article>", page, re.DOTALL)
     assert len(rows) == 100 and "grave" in rows[0] and "check the person now" in rows[0]
-    assert "100 people, 1 with an alert" in page and "&lt;i&gt;map x 1," in page
+    assert "100 people, 1 with an alert" in page and "&lt;i&gt;map&nbsp;x&nbsp;1," in page
 
 
 @pytest.mark.slow

@@ -252,11 +252,16 @@ def test_a_recording_that_was_killed_opens_and_replays(graph):
 
 @needs_rosbag2
 def test_the_board_shows_a_played_bag_as_its_table_does(graph):
+    from rosbag2_interfaces.srv import Resume
+
     reports = visit(0, 1, at=(2, 0), pulse=76) + visit(8, 2, at=(5, 0), pulse=110)
     bag = write_bag(graph.folder / "bag", bag_records(reports), "sqlite3")
     board = launch(graph, "board", max_bpm=100)
     url = graph.wait_for(lambda: re.search(r"View at (\S+)\n", board.output))[1]
-    player = graph.run([ROS2, "bag", "play", bag, "--rate", 3, "--disable-keyboard-controls"])
+    options = "--rate", 3, "--start-paused", "--disable-keyboard-controls"
+    player = graph.run([ROS2, "bag", "play", bag, *options])
+    graph.wait_for(lambda: graph.node.count_subscribers("/rover/vital_signs"), "the board")
+    graph.call(Resume, "/rosbag2_player/resume", Resume.Request())
     assert player.wait(PATIENCE_S) == 0, player.output
     pulses = [person["signs"][0]["finding"] for person in state_of(url)["people"]]
     assert [(p["rate"], bool(p["alert"])) for p in pulses] == [(110, True), (76, False)]

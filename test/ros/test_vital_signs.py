@@ -33,7 +33,7 @@ def test_it_holds_the_other_topics_messages_and_each_last_good_rate(graph):
     first, good, last = records[0], records[16], records[-1]
     assert math.isnan(first.last_heart_rate.rate) and math.isnan(last.position.pose.pose.position.z)
     assert (good.last_heart_rate.rate, good.last_heart_rate.age_s) == (good.heart_rate.bpm, 0)
-    assert last.heart_rate.status == HeartRate.FROZEN
+    assert last.heart_rate.status == HeartRate.COMPRESSED  # the chest moves on
     assert (last.last_heart_rate.rate, last.last_heart_rate.age_s) == (good.heart_rate.bpm, 3)
     assert last.last_breathing_rate.rate == pytest.approx(30, abs=1)
     assert (last.box.center_x, stamp_of(last)) == (100, START_NS + 20 * 10**9)
