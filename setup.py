@@ -20,6 +20,7 @@ setup(
     install_requires=list(filter(None, (line.partition("#")[0].strip() for line in LIBRARIES))),
     extras_require={
         "bodies": ["ai-edge-litert>=1.2"],
+        "hdf5": ["h5py>=3.6"],
         "yolo": ["ultralytics-opencv-headless>=8.4"],
     },
     entry_points={"console_scripts": ["prism = prism_ros.cli.main:main"]},

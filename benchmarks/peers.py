@@ -30,7 +30,7 @@ from lending import DATA, Clip, Images, Pulse
 
 from prism_ros.evaluation.truth import WINDOW_S, counted_rate_bpm
 from prism_ros.recordings.reference import Reference
-from prism_ros.recordings.reference_csv import read_reference_csv
+from prism_ros.recordings.reference_log import read_reference_log
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 
@@ -62,7 +62,7 @@ class Case(NamedTuple):
 
 
 def make_cases(folder: Path) -> Iterator[Case]:
-    finger = read_reference_csv(DATA / "pilz" / "ppg.csv", 0, 59, [])
+    finger = read_reference_log(DATA / "pilz" / "ppg.csv", 0, 59, [])
     for name in ("lossless.mkv", "compressed.avi"):
         yield Case(f"real pulse, {name}", str(DATA / "pilz" / name), truths(finger, 59))
     for seed, (path, bpm) in enumerate(zip(sorted(DATA.glob("clips/*")), LENT_BPM, strict=True)):

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"cv2": "opencv"}
-OPTIONAL = {"ultralytics", "torch", "vision_msgs", "tf2_ros"}
+OPTIONAL = {"ultralytics", "torch", "vision_msgs", "tf2_ros", "h5py"}
 OPTIONAL |= {"compression"}  # it is in Python 3.14
 
 

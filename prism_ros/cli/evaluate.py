@@ -27,6 +27,7 @@ from prism_ros.published.methods import ABLATIONS
 from prism_ros.published.paper import PaperConfig
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.recordings.datasets import Entry, find_entries
+from prism_ros.recordings.reference_columns import LogConfig
 from prism_ros.timeline import ClockConfig
 
 _DETAILS = ("windows.csv", "reliability.csv", "bland_altman.png", "coverage_error.png")
@@ -40,8 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "paths",
         nargs="+",
         metavar="PATH",
-        help="Videos or bags with a CSV of t and ppg, hr or resp beside them, trace CSVs with "
-        "ppg or hr, or folders that hold these, UBFC-rPPG or PURE",
+        help="Videos or bags with a sensor's log beside them, trace CSVs with ppg or hr, or "
+        "folders that hold these, UBFC-rPPG, PURE or COHFACE",
     )
     add(
         "--methods",
@@ -70,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Where the traces of videos are kept (default ~/.cache/prism_ros/traces)",
     )
     add("--no-cache", action="store_true", help="Neither read nor keep such traces")
+    add_settings(parser, LogConfig, "reading a sensor's log")
     add_settings(parser, ClockConfig, "timing a bag")
     add_settings(parser, FaceConfig, "finding faces in videos")
     add_settings(parser, PulseConfig, "the method prism")
@@ -78,7 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     scorer = _scorer(args)
-    entries = find_entries(args.paths)
+    entries = find_entries(args.paths, scorer.logs)
     _prepare_outputs(args, entries)
     sources = (replace(scorer.timing, path=entry.media) for entry in entries if not entry.fault)
     face = with_model(scorer.face, lambda: any(holds_images(one, args.topic) for one in sources))
@@ -106,8 +108,10 @@ class _Job:
     scorer: Scorer
     entries: dict[str, Entry]
 
-    def __call__(self, name: str, show: Progress) -> tuple[list[Trial], list[str]]:
-        return self.scorer.score(self.entries[name], show)
+    def __call__(self, name: str, show: Progress) -> tuple[list[Trial], list[str], list[str]]:
+        """The trials, the warnings, and what was taken from each log."""
+        notes: list[str] = []
+        return *self.scorer.score(self.entries[name], show, notes.append), notes
 
 
 def _scorer(args: argparse.Namespace) -> Scorer:
@@ -130,6 +134,7 @@ def _scorer(args: argparse.Namespace) -> Scorer:
         args.topic,
         timing_from(args),
         args.each_second,
+        config_from(args, LogConfig),
     )
 
 
@@ -142,7 +147,7 @@ def _prepare_outputs(args: argparse.Namespace, entries: Sequence[Entry]) -> None
         except OSError as error:
             raise InputError(f"{args.details}: cannot be a folder ({error.strerror})") from None
         outputs += [str(Path(args.details, name)) for name in _DETAILS + _BREATHING_DETAILS]
-    check_outputs(outputs, [str(path) for e in entries for path in (e.media, e.reference)])
+    check_outputs(outputs, [str(p) for e in entries for p in (e.media, e.reference, e.belt) if p])
 
 
 def _score_all(
@@ -163,6 +168,8 @@ def _score_all(
                     failures += 1
                     continue
                 trials += outcome[0]
+                for note in outcome[2]:
+                    complain("note", f"{entry.media}: {note}")
                 for warning in outcome[1]:
                     complain("warning", f"{entry.media}: {warning}")
     return trials, failures

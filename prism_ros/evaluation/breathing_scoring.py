@@ -14,25 +14,23 @@ from prism_ros.evaluation.trial import BREATHING, Trial, Window
 from prism_ros.published.windows import complete_windows
 from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.reference import Reference
-from prism_ros.recordings.reference_columns import columns_of
-from prism_ros.recordings.reference_csv import read_reference_csv
+from prism_ros.recordings.reference_columns import LogConfig
+from prism_ros.recordings.reference_log import read_reference_log
 from prism_ros.trace import NS_PER_S, TraceFrame
 from prism_ros.vitals.measures import is_answer
 
 
-def read_belt(entry: Entry, frames: list[TraceFrame], warnings: list[str]) -> Reference | None:
-    if entry.layout != "paired" or "resp" not in columns_of(entry.reference):
+def read_belt(
+    entry: Entry, frames: list[TraceFrame], logs: LogConfig, warnings: list[str]
+) -> Reference | None:
+    if entry.belt is None:
         return None
-    notes: list[str] = []
+    first_ns, length_s = frames[0].stamp_ns, times_s(frames).max()
     try:
-        belt = read_reference_csv(
-            entry.reference, frames[0].stamp_ns, times_s(frames).max(), notes, ("resp",)
-        )
+        return read_reference_log(entry.belt, first_ns, length_s, warnings, "breathing", logs)
     except InputError as error:  # the pulse is still scored
         warnings.append(f"resp is not scored: {error}")
         return None
-    warnings += [note for note in notes if note not in warnings]
-    return belt
 
 
 def breathing_trials(
@@ -55,7 +53,7 @@ def breathing_trials(
     ]
     if not windows or not estimates:
         cause = (
-            f"that takes {window_s:g} s of video and of waveform"
+            f"that takes {window_s:g} s of video and of the reference"
             if estimates
             else "no chest was followed"
         )

@@ -18,7 +18,7 @@ GRID_HZ = 20
 SMOOTHING_S = 0.15  # leaves 60 breaths a minute, and takes out most of a heartbeat's ripple
 LONGEST_BREATH_S = 12.0
 LEAST_DEPTH = 0.3  # of the window's usual range
-LONGEST_STEP_S, MAX_MISSING_S = 0.5, 2.0
+LONGEST_STEP_S, LONGEST_RATE_STEP_S, MAX_MISSING_S = 0.5, 6.0, 2.0
 
 
 def breathing_rate_per_min(reference: Reference, end_s: float) -> float:
@@ -29,8 +29,11 @@ def breathing_rate_per_min(reference: Reference, end_s: float) -> float:
     order = reference.t_s[near].argsort(kind="stable")
     t_s, values = reference.t_s[near][order], reference.values[near][order]
     steps_s = np.diff([start_s, *t_s[(t_s >= start_s) & (t_s < end_s)], end_s])
-    if steps_s[steps_s > LONGEST_STEP_S].sum() > MAX_MISSING_S:
+    longest_s = LONGEST_STEP_S if reference.is_waveform else LONGEST_RATE_STEP_S
+    if steps_s[steps_s > longest_s].sum() > MAX_MISSING_S:
         return nan
+    if not reference.is_waveform:
+        return float(values[(t_s >= start_s) & (t_s < end_s)].mean())
     grid_s = np.arange(t_s[0], t_s[-1], 1 / GRID_HZ)
     wave = gaussian_filter1d(np.interp(grid_s, t_s, values), SMOOTHING_S * GRID_HZ)
     swings = wave - gaussian_filter1d(wave, LONGEST_BREATH_S / 3 * GRID_HZ)

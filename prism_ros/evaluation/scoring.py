@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from math import nan
 from pathlib import Path
@@ -25,8 +25,9 @@ from prism_ros.recordings.datasets import Entry
 from prism_ros.recordings.naming import errors_name
 from prism_ros.recordings.recording import FPS_REFUSAL, Source
 from prism_ros.recordings.reference import Reference, read_pure, read_ubfc_1, read_ubfc_2
-from prism_ros.recordings.reference_columns import columns_of
-from prism_ros.recordings.reference_csv import read_reference_csv
+from prism_ros.recordings.reference_columns import LogConfig
+from prism_ros.recordings.reference_log import read_reference_log
+from prism_ros.recordings.sensor_log import contents_of
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.trace import NO_COLOUR, TraceFrame, frames_from_arrays
 from prism_ros.vitals.measures import BREATHING, PULSE, is_measured
@@ -44,19 +45,25 @@ class Scorer:
     topic: str | None = None  # of bags
     timing: Source = field(default_factory=lambda: Source(""))  # all but its path
     each_second: bool = False  # against counted beats, in place of the paper's scoring
+    logs: LogConfig = field(default_factory=LogConfig)
 
     def score(
-        self, entry: Entry, show: Callable[[float], None] = lambda share: None
+        self,
+        entry: Entry,
+        show: Callable[[float], None] = lambda share: None,
+        tell: Callable[[str], None] = lambda line: None,
     ) -> tuple[list[Trial], list[str]]:
         """A trial per method, one of breathing if there is a belt, and warnings.
 
-        `show` is given the share done.
+        `show` is given the share done, and `tell` what was taken from each log.
         """
         try:
             frames, reference, warnings = self._read_all(entry, show)
-            subject, belt = subject_only(frames), read_belt(entry, frames, warnings)
+            subject, belt = subject_only(frames), read_belt(entry, frames, self.logs, warnings)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be read ({error.strerror})") from None
+        for line in _readings([log for log in (reference, belt) if log and log.file]):
+            tell(line)
         measures = [PULSE] * bool(reference and "prism" in self.methods)
         measures += [BREATHING] * bool(belt and self.face.breathing)
         records, t_s = monitor_of(measures, self.pulse).push_all(subject), times_s(subject)
@@ -113,14 +120,16 @@ class Scorer:
                 raise InputError(f"{path}: is missing; get the whole recording")
         source = replace(self.timing, path=entry.media)
         extracted = extract(source, self.face, self.cache, show, self.topic)
-        frames, warnings = extracted.frames, [*filter(None, [entry.note]), *extracted.warnings]
+        frames, warnings = extracted.frames, [*entry.notes, *extracted.warnings]
         if not frames:
             raise InputError("; ".join([f"{entry.media}: has no readable frame", *warnings[-1:]]))
-        if entry.layout == "paired" and columns_of(entry.reference) == {"resp"}:
-            return frames, None, warnings
         if entry.layout == "paired":
-            length_s = times_s(frames).max()
-            reference = read_reference_csv(entry.reference, frames[0].stamp_ns, length_s, warnings)
+            if contents_of(entry.reference, self.logs) == {"breathing"}:
+                return frames, None, warnings
+            first_ns, length_s = frames[0].stamp_ns, times_s(frames).max()
+            reference = read_reference_log(
+                entry.reference, first_ns, length_s, warnings, "pulse", self.logs
+            )
         elif entry.layout == "pure":
             reference = read_pure(entry.reference, frames[0].stamp_ns)
         elif entry.layout == "ubfc-1":
@@ -144,3 +153,12 @@ class Scorer:
                 trace = np.insert(trace[0], 0, start_s), np.insert(trace[1], 0, nan, axis=0)
             estimates += WINDOW_METHODS[method](*trace, self.paper)
         return estimates
+
+
+def _readings(references: list[Reference]) -> Iterator[str]:
+    """A line for each log."""
+    for file in dict.fromkeys(reference.file for reference in references):
+        own = [reference for reference in references if reference.file == file]
+        unused = [name for name in own[0].unused if name in own[-1].unused]
+        rest = f"; not used: {', '.join(unused)}" if unused else ""
+        yield f"{file}: took {', and '.join(reference.taken for reference in own)}{rest}"

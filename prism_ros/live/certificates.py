@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import socket
 import ssl
 from pathlib import Path
@@ -25,12 +26,15 @@ def tls_options(url: str, ca_file: str) -> dict[str, str]:
     except OSError as error:
         cause = "is missing" if isinstance(error, FileNotFoundError) else "holds no PEM certificate"
         raise InputError(f"the certificate file {trusted} {cause}") from None
+    if ca_file:  # a camera's own certificate has no issuer here, and is seldom quite by the rules
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
     options = {"tls_verify": "1", **({"ca_file": trusted} if trusted else {})}
     try:
         # A camera's own certificate seldom names its address. Given as the file, it is its proof.
-        if ca_file and (name := _name_if_self_signed(_certificate(url, context, by_name=False))):
+        if ca_file and (name := _name_if_pinned(url, context, Path(trusted or ""))):
             return {**options, "verifyhost": name}
-        _certificate(url, context, by_name=True)
+        _certificates(url, context, by_name=True)
     except ssl.SSLCertVerificationError as error:
         cause = "it names another host" if "mismatch" in str(error) else error.verify_message
         raise InputError(
@@ -42,8 +46,8 @@ def tls_options(url: str, ca_file: str) -> dict[str, str]:
     return options
 
 
-def _certificate(url: str, context: ssl.SSLContext, *, by_name: bool) -> Any:
-    """The verified certificate of a TLS camera; None for any other."""
+def _certificates(url: str, context: ssl.SSLContext, *, by_name: bool) -> Any:
+    """A TLS camera's verified certificate, parsed and as DER; None for any other camera."""
     parts = urlsplit(url)
     if parts.scheme not in _PORTS:
         return None
@@ -53,11 +57,13 @@ def _certificate(url: str, context: ssl.SSLContext, *, by_name: bool) -> Any:
         socket.create_connection(address, _TIMEOUT_S) as link,
         context.wrap_socket(link, server_hostname=parts.hostname) as secure,
     ):
-        return secure.getpeercert()
+        return secure.getpeercert(), secure.getpeercert(binary_form=True)
 
 
-def _name_if_self_signed(certificate: Any) -> str:
-    if not certificate or certificate["issuer"] != certificate["subject"]:
+def _name_if_pinned(url: str, context: ssl.SSLContext, trusted: Path) -> str:
+    """The name in the camera's certificate, if that very certificate is in the file."""
+    certificate, der = _certificates(url, context, by_name=False) or (None, b"")
+    if not certificate or base64.b64encode(der) not in b"".join(trusted.read_bytes().split()):
         return ""
     subject = dict(pair for part in certificate["subject"] for pair in part)
     names = [name for _, name in certificate.get("subjectAltName", ())]

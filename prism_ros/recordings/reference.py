@@ -17,7 +17,10 @@ from prism_ros.trace import NS_PER_S
 class Reference:
     t_s: np.ndarray  # (n,), since the recording's first frame
     values: np.ndarray  # (n,)
-    is_waveform: bool  # else the values are rates in bpm
+    is_waveform: bool  # else the values are rates a minute
+    file: str = ""  # the rest is known only of a sensor's log
+    taken: str = ""  # which column was taken for what
+    unused: tuple[str, ...] = ()  # the headings of the other columns
 
 
 def read_ubfc_1(path: Path) -> Reference:

@@ -1,56 +1,37 @@
-"""Which columns of a sensor's log hold the time, the pulse wave, the heart rate and breathing."""
+"""Which columns of a sensor's log hold the time, the pulse and the breathing."""
 
 from __future__ import annotations
 
 import re
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from prism_ros.recordings.table import MAX_TITLE_LINES, text_encoding
+from prism_ros.settings import Config, setting
 
+SIGNALS = ("pulse", "breathing")
 # A heading stands for a column if it holds one of these phrases, as `Phone timestamp` does.
-_PHRASES = {
-    "t": "t|time|timestamp|stamp|elapsed|datetime|clock|seconds|secs?",
-    "ppg": "ppg|pleth|plethysmogram|bvp|wave|waveform",
-    "hr": "hr|heart rate|heartrate|pr|pulse|pulserate|bpm",
-}
+_TIME = "t|time|timestamp|stamp|elapsed|datetime|clock|seconds|secs?"
+_BREATHING = r"resp|respirat\w+|rsp|breath\w*|belt|force"
+_PULSE_WAVE = "ppg|pleth|plethysmogram|bvp|wave|waveform"
+_PULSE = "hr|heart rate|heartrate|pr|pulse|pulserate|bpm"
+_WAVE = f"{_PULSE_WAVE}|belt|force|signal|effort|m?v"
 # These mark a column that is only about one of them, as `PR Reminder` and `Max HR` are.
-_ABOUT = re.compile(
-    r"\b(alarm|amplitude|average|avg|breath\w*|confidence|index|interval|max\w*|min|minimum|offset"
-    r"|quality|raw bpm|reminder|resp\w*|start|status|strength|variability|zone|ecg)\b"
+_ABOUT = (
+    r"alarm|amplitude|average|avg|confidence|index|interval|max\w*|min|minimum|offset"
+    r"|quality|raw bpm|reminder|start|status|strength|variability|zone|ecg"
 )
-_BELT = re.compile(
-    r"(resp|respiration|respiratory|breathing)( (belt|wave|waveform|signal|effort))?"
-)
-SIGNALS = ("ppg", "hr", "resp")
 
 
-def columns_of(path: Path) -> set[str]:
-    """What a table's header offers: SIGNALS, `colours` as in a trace, or `estimates` of ours."""
-    found = set()
-    for headings in _first_rows(path):
-        if {"r", "g", "b"} <= set(headings) or {"red", "green", "blue"} <= set(headings):
-            return {"colours"}
-        if "raw bpm" in headings:
-            return {"estimates"}
-        found |= {name for name in map(_column_name, headings) if name in SIGNALS}
-    return found
+@dataclass(frozen=True, kw_only=True)
+class LogConfig(Config):
+    """What the user says of a log whose headings do not tell."""
 
-
-def has_sensor_header(path: Path) -> bool:
-    """Whether the first line names a time and a pulse, and numbers follow it."""
-    headings, *rows = _first_rows(path) or [[]]
-    names = set(map(_column_name, headings))
-    has_numbers = bool(rows) and all(cell[:1].isdigit() for cell in rows[0] if cell)
-    return "t" in names and bool(names & set(SIGNALS)) and has_numbers
-
-
-def chosen_headings(path: Path, kind: str) -> dict[str, str]:
-    """The first heading for the time and the first for `kind`, as `words_of` them."""
-    for headings in _first_rows(path):
-        chosen = {_column_name(heading): heading for heading in reversed(headings)}
-        if "t" in chosen and kind in chosen:
-            return {chosen["t"]: "t", chosen[kind]: kind}
-    return {"t": "t", kind: kind}
+    time_column: str = setting("", "The heading of the times, or their column's number from 1")
+    pulse_column: str = setting("", "The same for the pulse's wave or rate")
+    breathing_column: str = setting("", "The same for the breathing's wave or rate")
+    sample_rate: float = setting(
+        0.0, "Rows a second, for a log without times; 0 reads the times", (0.0, 1e5)
+    )
 
 
 def words_of(heading: str) -> str:
@@ -58,19 +39,32 @@ def words_of(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).lower()))
 
 
-def _column_name(words: str) -> str | None:
-    if _BELT.fullmatch(words):
-        return "resp"
-    named = (name for name, phrases in _PHRASES.items() if re.search(rf"\b({phrases})\b", words))
-    return None if _ABOUT.search(words.replace("per min", "")) else next(named, None)
+def role_of(heading: str) -> str | None:
+    """`time`, one of SIGNALS, or None."""
+    words = re.sub(r"(per|breaths|beats|1) min\b", "", words_of(heading))
+    roles = {"time": _TIME, "breathing": _BREATHING, "pulse": f"{_PULSE_WAVE}|{_PULSE}"}
+    named = (role for role, phrases in roles.items() if _holds(words, phrases))
+    return None if _holds(words, _ABOUT) else next(named, None)
 
 
-def _first_rows(path: Path) -> list[list[str]]:
-    try:
-        with path.open("rb") as file:
-            start = file.read(65_536)
-    except OSError:
-        return []
-    lines = start.decode(text_encoding(start), "replace").splitlines()[: MAX_TITLE_LINES + 1]
-    rows = (re.split(r"[,;\t|]" if re.search(r"[,;\t|]", line) else " ", line) for line in lines)
-    return [[words_of(cell) for cell in row] for row in rows]
+def names_a_wave(heading: str) -> bool:
+    return _holds(words_of(heading), _WAVE)
+
+
+def candidates(headings: Sequence[str], role: str, config: LogConfig) -> list[int]:
+    """The places of the columns that may have a role, the likeliest first."""
+    if wanted := getattr(config, f"{role}_column"):
+        named = [i for i, heading in enumerate(headings) if words_of(heading) == words_of(wanted)]
+        return named[:1] or [i for i in range(len(headings)) if str(i + 1) == wanted]
+    others = (r for r in ("time", *SIGNALS) if getattr(config, f"{r}_column"))
+    taken = {place for other in others for place in candidates(headings, other, config)}
+    found = [i for i, heading in enumerate(headings) if role_of(heading) == role and i not in taken]
+    if role == "time":
+        return found
+    return sorted(
+        found, key=lambda i: (not names_a_wave(headings[i]), "rate" in headings[i].lower())
+    )
+
+
+def _holds(words: str, phrases: str) -> bool:
+    return bool(re.search(rf"\b({phrases})\b", words))

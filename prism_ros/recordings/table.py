@@ -25,7 +25,7 @@ MAX_COLUMNS = 1024
 MAX_TITLE_LINES = 100
 MAX_CELL_LINES = 100
 
-_DELIMITERS = ",;\t| "
+DELIMITERS = ",;\t| "
 _BYTE_ORDER_MARKS = (  # UTF-32's start with UTF-16's, so they come first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,8 +50,22 @@ class Table:
 
 def read_table(path: Path, name_of: Callable[[str], str | None], needed: Collection[str]) -> Table:
     """Read the columns to whose heading `name_of` gives a name; all of `needed` must be there."""
-    lines = enumerate(_lines(_read_bytes(path)), start=1)
-    delimiter, headings = _find_header(lines, name_of, needed)
+    return parse_table(read_lines(path), name_of, needed)
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    return _lines(_read_bytes(path))
+
+
+def parse_table(
+    text: Iterable[str],
+    name_of: Callable[[str], str | None],
+    needed: Collection[str],
+    delimiters: str = DELIMITERS,
+    first_line: int = 1,
+) -> Table:
+    lines = enumerate(text, first_line)
+    delimiter, headings = _find_header(lines, name_of, needed, delimiters)
     if len(headings) > MAX_COLUMNS:
         raise InputError(f"is over the limit of {MAX_COLUMNS:,} columns; remove those not needed")
     places: dict[str, int] = {}
@@ -120,6 +134,10 @@ def _lines(data: bytes) -> Iterator[str]:
         yield line
 
 
+def headings_in(line: str, delimiter: str) -> list[str]:
+    return [cell.strip(_PADDING) for cell in _cells(line.lstrip("#%\ufeff"), delimiter)]
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return line.split() if delimiter == " " else line.split(delimiter)
@@ -127,14 +145,16 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _find_header(
-    lines: Iterator[tuple[int, str]], name_of: Callable[[str], str | None], needed: Collection[str]
+    lines: Iterator[tuple[int, str]],
+    name_of: Callable[[str], str | None],
+    needed: Collection[str],
+    delimiters: str,
 ) -> tuple[str, list[str]]:
     """Skip any title lines; return the delimiter and the headings."""
     lacking = list(needed)
     for _, line in islice(lines, MAX_TITLE_LINES + 1):
-        for delimiter in _DELIMITERS:
-            cells = _cells(line.lstrip("#%\ufeff"), delimiter)
-            headings = [cell.strip(_PADDING) for cell in cells]
+        for delimiter in delimiters:
+            headings = headings_in(line, delimiter)
             names = {name_of(heading) for heading in headings}
             lacking = min(lacking, [name for name in needed if name not in names], key=len)
             if not lacking:

@@ -187,7 +187,8 @@ def _choose_track(
             raise InputError(f"has no video track {wanted}; choose one with --topic: {listed}")
         else:
             best = container.streams.best("video")
-            stream = next((track for track in tracks if track is best), stream)
+            films = [track for track in tracks if track.frames != 1] or tracks  # not a cover
+            stream = next((track for track in films if track is best), films[0])
             note = (
                 f"has several video tracks, and track {tracks.index(stream)} was read; "
                 f"choose one with --topic: {listed}"

@@ -18,6 +18,7 @@ from prism_ros.evaluation.reference_breaths import breathing_rate_per_min
 from prism_ros.nodes.action.measurement import Measurement, Outcome
 from prism_ros.recordings.pairing import pair
 from prism_ros.recordings.reference import Reference
+from prism_ros.recordings.reference_columns import LogConfig
 
 
 @cache
@@ -103,8 +104,9 @@ def test_a_belts_table_does_not_displace_a_pulse_reference(tmp_path):
     belt, finger = tmp_path / "walk_resp.csv", tmp_path / "ppg.csv"
     belt.write_text("t,resp\n0,1\n")
     finger.write_text("t,ppg\n0,1\n")
-    assert list(pair([tmp_path / "walk.mp4"], [belt, finger]).values()) == [[finger]]
-    assert list(pair([tmp_path / "walk.mp4"], [belt]).values()) == [[belt]]
+    video = tmp_path / "walk.mp4"
+    assert pair([video], [belt, finger], LogConfig())[video] == ([finger], [belt], [])
+    assert pair([video], [belt], LogConfig())[video] == ([], [belt], [])
 
 
 def test_the_reference_counts_the_breaths_that_were_marked_in_patients(shared_data):

@@ -12,7 +12,7 @@ from prism_ros.errors import InputError
 from prism_ros.evaluation.subject import subject_only
 from prism_ros.evaluation.truth import true_rate_bpm
 from prism_ros.recordings.datasets import find_entries
-from prism_ros.recordings.reference_csv import read_reference_csv
+from prism_ros.recordings.reference_log import read_reference_log
 from prism_ros.simulation.person import Person
 from prism_ros.simulation.scene import Scene
 from prism_ros.trace import FaceSample, TraceFrame
@@ -82,7 +82,7 @@ def test_an_oximeters_export_is_put_on_the_recordings_clock(
     ]
     (tmp_path / "a.csv").write_text("\n".join(["Finger sensor", header, *rows]))
     warnings = []
-    reference = read_reference_csv(tmp_path / "a.csv", first_s * 10**9, 30, warnings)
+    reference = read_reference_log(tmp_path / "a.csv", first_s * 10**9, 30, warnings)
     assert [true_rate_bpm(reference, end_s) for end_s in (10, 20, 30)] == [60, 90, 60]
     assert [note in warning for warning in warnings] == [True] * bool(note)
 
@@ -114,7 +114,7 @@ LOGS = {
 def test_a_devices_log_is_read_as_it_was_saved(tmp_path, header, row):
     rows = [row.format(s=f"{t:02}", hr=90 if 10 <= t < 20 else 60) for t in range(40)]
     (tmp_path / "a.csv").write_text("\n".join([header, *rows]))
-    reference = read_reference_csv(tmp_path / "a.csv", 0, 30, [])
+    reference = read_reference_log(tmp_path / "a.csv", 0, 30, [])
     assert [true_rate_bpm(reference, end_s) for end_s in (10, 20, 30)] == [60, 90, 60]
 
 
@@ -123,7 +123,7 @@ def test_a_time_of_day_is_matched_with_a_bags_stamps(tmp_path):
     rows = [f"{time:%H:%M:%S},{90 if 60 <= n < 70 else 60}" for n, time in enumerate(times)]
     (tmp_path / "a.csv").write_text("\n".join(["Time,Pulse", *rows]))
     warnings = []
-    reference = read_reference_csv(tmp_path / "a.csv", UNIX_S * 10**9, 30, warnings)
+    reference = read_reference_log(tmp_path / "a.csv", UNIX_S * 10**9, 30, warnings)
     assert [true_rate_bpm(reference, end_s) for end_s in (10, 20)] == [60, 90] and not warnings
 
 
@@ -147,7 +147,7 @@ def test_a_straps_text_file_is_a_reference_but_a_note_is_not(tmp_path):
 def test_a_reference_that_cannot_be_timed_is_refused_by_name(tmp_path, text, cause):
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(InputError, match=f"a.csv: .*{cause}"):
-        read_reference_csv(tmp_path / "a.csv", UNIX_S * 10**9, 30, [])
+        read_reference_log(tmp_path / "a.csv", UNIX_S * 10**9, 30, [])
 
 
 def test_a_video_and_a_bag_are_scored_and_one_without_a_reference_is_named(tmp_path, capsys):

@@ -207,6 +207,21 @@ def test_a_camera_with_its_own_certificate_is_read_only_when_that_is_given(tmp_p
             assert numbers(take(camera, 3)) == [0, 1, 2]
 
 
+@pytest.mark.parametrize("names", [[], ["-addext", "subjectAltName=IP:192.0.2.7"]], ids=len)
+def test_a_certificate_from_the_camera_s_maker_is_pinned_but_the_maker_s_is_not(tmp_path, names):
+    maker = self_signed(tmp_path / "maker.pem", "-subj", "/CN=maker")
+    issued = "-CA", maker, "-CAkey", f"{maker}.key", "-addext", "basicConstraints=CA:FALSE"
+    own, other = (self_signed(tmp_path / name, *issued, *names) for name in ("own", "other"))
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(own, f"{own}.key")
+    with mjpeg_camera(tls=tls) as url:
+        for ca_file, cause in (maker, "names another host"), (other, "not trusted"):
+            with pytest.raises(InputError, match=cause):
+                Camera(url, ca_file)
+        with closing(Camera(url, own)) as camera:
+            assert numbers(take(camera, 3)) == [0, 1, 2]
+
+
 def test_a_webcam_is_asked_for_an_uncompressed_format(tmp_path, monkeypatch):
     asked, real_open = [], av.open
 

@@ -10,6 +10,7 @@ from support.hub import weights
 from support.scenes import sightings, small_scene, trace_of
 
 from prism_ros.errors import InputError
+from prism_ros.people.finding import cascade
 from prism_ros.people.finding.cascade import FILE_NAME, CascadeDetector
 from prism_ros.simulation.person import Person
 
@@ -39,7 +40,18 @@ def test_weights_may_name_another_cascade_and_nothing_else(tmp_path, monkeypatch
             CascadeDetector("~/own.xml")
 
 
-def test_an_opencv_without_cascades_is_named(monkeypatch):
+def test_debian_s_opencv_finds_its_cascade_or_says_where_to_get_it(monkeypatch, tmp_path):
+    shutil.copy(cv2.data.haarcascades + FILE_NAME, tmp_path)
     monkeypatch.delattr(cv2, "data")
+    monkeypatch.setattr(cascade, "SYSTEM_FOLDER", tmp_path)
+    assert CascadeDetector().detect(next(small_scene().frames())[1])
+    (tmp_path / FILE_NAME).unlink()
     with pytest.raises(InputError, match="pip install"):
         CascadeDetector()
+
+
+@pytest.mark.parametrize("weights", ["", __file__], ids=["its own", "the user's"])
+def test_an_opencv_without_cascades_is_named(monkeypatch, weights):
+    monkeypatch.delattr(cv2, "CascadeClassifier")
+    with pytest.raises(InputError, match="has no cascades: pip install"):
+        CascadeDetector(weights)

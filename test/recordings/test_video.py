@@ -143,6 +143,16 @@ def test_empty_packets_for_frames_that_never_came_are_no_damage(tmp_path, missin
     assert (numbers, video.warnings) == ([n for n in range(60) if n not in missing], [])
 
 
+def test_a_track_of_one_picture_is_not_the_film_although_it_is_the_default(tmp_path):
+    black = np.zeros((48, 64, 3), np.uint8)
+    cover = write_video(tmp_path / "cover.mp4", [(0, black)])
+    film = write_video(tmp_path / "film.mp4", [(i / 30, black) for i in range(9)])
+    both = remux(tmp_path / "both.mp4", cover, film)
+    with av.open(str(both)) as container:
+        assert container.streams.best("video").index == 0
+    assert len(list(read_video(both))) == 9
+
+
 def test_several_video_tracks_are_listed_and_one_can_be_chosen(tmp_path):
     room = write_video(tmp_path / "room.mkv", cards(30, CARD.repeat(6, 0).repeat(6, 1)))
     person = write_video(tmp_path / "person.mkv", clip()[:30], fps=CLIP_FPS)

@@ -12,6 +12,8 @@ from prism_ros.face.detection import Detection
 from prism_ros.people.finding.model_files import weights_file
 
 FILE_NAME = "haarcascade_frontalface_alt2.xml"
+SYSTEM_FOLDER = "/usr/share/opencv4/haarcascades"  # of Debian's package opencv-data
+GET_OPENCV = "pip install 'opencv-python-headless<5'"
 SIZE_STEP = 1.1
 WIDTH_SHARE, HEIGHT_SHARE = 0.78, 1.05  # of its square, which make the box that YuNet would give
 EVEN_ODDS_HITS = 3  # it has no score, but a clear face is hit at many nearby places and sizes
@@ -21,6 +23,8 @@ class CascadeDetector:
     sure_score = 0.6
 
     def __init__(self, weights: str = "") -> None:
+        if not hasattr(cv2, "CascadeClassifier"):
+            raise InputError(f"this OpenCV ({cv2.__version__}) has no cascades: {GET_OPENCV}")
         path = weights_file(weights) if weights else _opencvs_own()
         self._cascade = cv2.CascadeClassifier()
         try:
@@ -42,10 +46,10 @@ class CascadeDetector:
 
 
 def _opencvs_own() -> Path:
-    folder = getattr(getattr(cv2, "data", None), "haarcascades", None)
-    if folder is None or not Path(folder, FILE_NAME).is_file():
+    folder = getattr(getattr(cv2, "data", None), "haarcascades", SYSTEM_FOLDER)
+    if not Path(folder, FILE_NAME).is_file():
         raise InputError(
             f"this OpenCV ({cv2.__version__}) comes without {FILE_NAME}: "
-            "pip install 'opencv-python-headless<5'"
+            f"apt install opencv-data, or {GET_OPENCV}"
         )
     return Path(folder, FILE_NAME)
