@@ -80,6 +80,14 @@ def _without_passwords(message: str, argv: Sequence[str]) -> str:
     return message
 
 
+def _drop_unwritable_output() -> None:
+    """Python flushes once more as it exits, and would report the same failure again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
@@ -98,10 +106,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes once more as it exits, and would report the pipe again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_unwritable_output()
         return _PIPE_CLOSED
     except OSError as error:  # a full disk, say
         complain("error", str(error))
+        _drop_unwritable_output()
         return BAD_INPUT
     return status

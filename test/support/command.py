@@ -17,7 +17,7 @@ from prism_ros.simulation.traces import simulate_trace
 
 ROOT = Path(__file__).resolve().parents[2]
 PRISM = [sys.executable, "-m", "prism_ros.cli"]  # as a process of its own, with ENVIRONMENT
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT)}
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": ""}  # as users have it
 CLIP_BPM = 84
 CLIP_FPS = 15
 
