@@ -15,7 +15,7 @@ from prism_ros.cli.options import add_settings, config_from, timing_from
 from prism_ros.cli.workers import Progress, run_each
 from prism_ros.display.thumbnails import Thumbnails
 from prism_ros.errors import InputError, NothingMeasured
-from prism_ros.live.address import is_live, redacted
+from prism_ros.live.address import refuse_live
 from prism_ros.mission.alerts import Limits
 from prism_ros.offline.analysis import METHODS, Analysis
 from prism_ros.offline.results import Result
@@ -71,8 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if live := next(filter(is_live, args.inputs), None):  # first, as a URL may hold a password
-        raise InputError(f"{redacted(live)}: is a camera or a stream; read it with prism live")
+    refuse_live(args.inputs)
     if pattern := as_pattern([Path(name) for name in args.inputs]):
         args.inputs = [str(pattern)]
     _check(args)

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
-import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
 from math import isfinite
 from pathlib import Path
 
@@ -14,8 +12,8 @@ from prism_ros.cli import output
 from prism_ros.cli.console import complain, printable
 from prism_ros.cli.models import holds_images, with_model
 from prism_ros.cli.options import add_settings, config_from
-from prism_ros.errors import InputError, NothingMeasured
-from prism_ros.live.address import is_live, redacted
+from prism_ros.errors import NothingMeasured
+from prism_ros.live.address import refuse_live
 from prism_ros.mission.alerts import Limits
 from prism_ros.mission.recorded import measured_reports, recorded_reports
 from prism_ros.mission.reports import Report
@@ -45,8 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if live := next(filter(is_live, args.inputs), None):  # first, as a URL may hold a password
-        raise InputError(f"{redacted(live)}: is a camera or a stream; read it with prism live")
+    refuse_live(args.inputs)
     output.check_paths(args)
     limits, reports, warnings = config_from(args, Limits), [], []
     for name in args.inputs:
@@ -105,10 +102,6 @@ def _write_csv(path: str, rows: Sequence[Row]) -> None:
             return output.inert(printable(value))
         return value if isfinite(value) else ""
 
-    with (
-        nullcontext(sys.stdout)
-        if path == "-"
-        else open(path, "w", encoding="utf-8", newline="") as file
-    ):
+    with output.open_csv(path) as file:
         table = [COLUMNS, *(map(cell, row.cells()) for row in rows)]
         csv.writer(file, lineterminator="\n").writerows(table)

@@ -7,7 +7,7 @@ import csv
 import os
 import sys
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from math import isfinite, nan
 from pathlib import Path
 from typing import TextIO
@@ -66,15 +66,15 @@ class Table:
         extra = [] if name is None else [inert(printable(name))]
         rows = [[*_cells(r), *extra, *_breathing_cells(r.breathing)] for r in records]
         if self._file is None:
-            self._file = self._open()
+            self._file = self._stack.enter_context(open_csv(self._path))
             rows.insert(0, [*CSV_COLUMNS, *[INPUT_COLUMN] * len(extra), *BREATHING_COLUMNS])
         csv.writer(self._file, lineterminator="\n").writerows(rows)
         self._file.flush()
 
-    def _open(self) -> TextIO:
-        if self._path == "-":
-            return sys.stdout
-        return self._stack.enter_context(open(self._path, "w", encoding="utf-8", newline=""))
+
+def open_csv(path: str) -> AbstractContextManager[TextIO]:
+    """For writing; "-" is standard output, which stays open."""
+    return nullcontext(sys.stdout) if path == "-" else open(path, "w", encoding="utf-8", newline="")
 
 
 def check_paths(args: argparse.Namespace) -> None:

@@ -46,7 +46,7 @@ th, td { text-align: left; vertical-align: top; padding: .2rem .6rem .2rem 0;
 h5 { margin: 1.5rem 0 0; font-size: 1.05rem }
 .warning, .error { padding: .4rem .7rem; border-left: 4px solid #566070; background: #eef1f5 }
 .error { margin-top: 2rem; font-weight: 700 }
-.visits { overflow-x: auto } .visits table { font-size: 1rem } a { color: inherit }
+.visits { overflow-x: auto } .visits table { font-size: 1rem }
 @page { margin: 12mm }
 @media print {
   body { font-size: 9pt; max-width: none; padding: 0 }

@@ -41,7 +41,7 @@ def describe(
         for visit, visit_age_s in zip(visits, ages_s, strict=True):
             if (own := visit.courses[index].finding) and own.after(finding) is own:
                 finding, found_in = own, visit
-                age_s = visit_age_s + (visit.last.stamp_ns - own.stamp_ns) / NS_PER_S
+                age_s = visit_age_s + visit.age_s(own)
         course = latest.courses[index]
         now = life_s > 0 and finding is not None and finding.stamp_ns == latest.last.stamp_ns
         # A doubt is told while it lasts, and afterwards if it left nothing else to show.

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
+
+from prism_ros.errors import InputError
 
 # Gives camera_node a URL without putting its password on a command line or in a parameter file.
 URL_VARIABLE = "PRISM_CAMERA_URL"
@@ -28,6 +31,12 @@ def webcam_device(name: str) -> str | None:
 def is_live(name: str) -> bool:
     """Whether it names a camera or a stream, and no recording."""
     return is_url(name) or (not os.path.isdir(name) and webcam_device(name) is not None)
+
+
+def refuse_live(names: Iterable[str]) -> None:
+    """For a command that reads recordings. Call it first, as other errors could show a password."""
+    if live := next(filter(is_live, names), None):
+        raise InputError(f"{redacted(live)}: is a camera or a stream; read it with prism live")
 
 
 def redacted(name: str) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from prism_ros.mission.alerts import Alert, Limits, alert_of
 from prism_ros.mission.reports import Report
 from prism_ros.mission.roster import Roster
-from prism_ros.mission.visits import Course, Finding, Visit
+from prism_ros.mission.visits import Course, Visit
 from prism_ros.trace import NS_PER_S
 from prism_ros.vitals.measures import is_ok
 from prism_ros.vitals.words import explain, status_name
@@ -80,7 +80,7 @@ def outcome(course: Course, visit: Visit) -> str:
     finding = course.finding
     if finding is None:
         return f"unknown: {explain(course.cause).cause}"
-    age_s = _age_s(finding, visit)
+    age_s = visit.age_s(finding)
     age = f", {age_s:.0f} s before the visit's end" if age_s >= OLD_S else ""
     if not is_ok(finding.status):
         return explain(finding.status).cause + age
@@ -88,12 +88,8 @@ def outcome(course: Course, visit: Visit) -> str:
     return f"{finding.rate:.0f} {course.measure.unit}{sure}{age}"
 
 
-def _age_s(finding: Finding, visit: Visit) -> float:
-    return (visit.last.stamp_ns - finding.stamp_ns) / NS_PER_S
-
-
 def _cells(course: Course, visit: Visit) -> list[str | float]:
     if (finding := course.finding) is None:
         return [nan, nan, status_name(course.cause), nan]
     rate, confidence = round(finding.rate, 1), round(finding.confidence, 3)
-    return [rate, confidence, status_name(finding.status), round(_age_s(finding, visit), 1)]
+    return [rate, confidence, status_name(finding.status), round(visit.age_s(finding), 1)]

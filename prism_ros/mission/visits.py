@@ -103,6 +103,10 @@ class Visit:
     def track(self) -> tuple[str, int]:
         return self.source, self.face_id
 
+    def age_s(self, finding: Finding) -> float:
+        """At the visit's latest record."""
+        return (self.last.stamp_ns - finding.stamp_ns) / NS_PER_S
+
     def overlaps(self, other: Visit) -> bool:
         return (
             self.first.stamp_ns <= other.last.stamp_ns

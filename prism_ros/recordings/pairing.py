@@ -105,8 +105,9 @@ def _named(footage: list[Path], tables: list[Path]) -> dict[Path, list[Path]]:
     own: dict[Path, list[Path]] = {path: [] for path in footage}
     for table in tables:
         fits = {path: _fit(path, table) for path in footage}
+        best = max(fits.values())
         for path in footage:
-            if fits[path] == max(fits.values()) > 0:
+            if fits[path] == best > 0:
                 own[path].append(table)
     return own
 

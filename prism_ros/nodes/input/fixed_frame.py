@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from rclpy.node import Node
 from rclpy.time import Time
-from scipy.spatial.transform import Rotation
 
 from prism_ros.errors import InputError
 from prism_ros.people.camera_model import Position
@@ -32,6 +31,8 @@ class FixedFrame:
             found = self._buffer.lookup_transform(self.name, frame.lstrip("/"), stamp).transform
         except self._failure as error:
             raise InputError(str(error).strip()) from None
+        from scipy.spatial.transform import Rotation  # slow to import, and most nodes never need it
+
         turn, shift = found.rotation, found.translation
         rotation = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
         point_m = rotation @ position.point_m + np.array([shift.x, shift.y, shift.z])
