@@ -158,7 +158,7 @@ class _Job:
         notes = [summary.describe_recording(result, self.analysis.method), *result.warnings]
         least = self.analysis.pulse.min_confidence
         return result, report.chapter(
-            printable(name), notes, reports, self.limits, least, thumbnails.jpegs
+            printable(name), notes, reports, self.limits, least, thumbnails.jpegs, result.duration_s
         )
 
 

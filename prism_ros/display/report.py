@@ -115,8 +115,12 @@ def chapter(
     limits: Limits,
     min_confidence: float | None = None,
     thumbnails: Mapping[int, bytes] | None = None,
+    length_s: float = 0.0,
 ) -> Chapter:
-    """`notes` are a description and then warnings. `thumbnails` holds a JPEG per face id."""
+    """`notes` are a description and then warnings. `thumbnails` holds a JPEG per face id.
+
+    `length_s` is the recording's, which may go on after its last record.
+    """
     rows, (description, *warnings) = table_of(reports, limits), notes
     tracks: dict[tuple[str, int], list[Vitals]] = {row.visit.track: [] for row in rows}
     for report in reports:
@@ -129,7 +133,7 @@ def chapter(
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
         _table(rows, limits) if rows else f'<p class="error">{words.NO_ESTIMATES}</p>',
     ]
-    people, end_s = [], max((report.record.t_s for report in reports), default=0)
+    people, end_s = [], max([length_s, *(report.record.t_s for report in reports)])
     for track, records in tracks.items():
         visit = next(row.visit for row in rows if row.visit.track == track)
         title = f"person {visit.person}, {when(visit)}"

@@ -112,6 +112,15 @@ def test_the_warm_up_does_not_count_against_the_time_measured(report):
     assert int(measured_s) + int(first_s) == 13
 
 
+def test_the_rate_of_somebody_who_left_is_not_called_the_one_at_the_end(tmp_path):
+    trace = write_trace_csv(tmp_path / "left.csv")
+    with trace.open("a") as file:
+        file.writelines(f"{frame / 30:.5f},,,\n" for frame in range(450, 1200))
+    assert prism_estimate(trace, "--report", tmp_path / "out.html").status == 0
+    text = Page((tmp_path / "out.html").read_text(encoding="utf-8")).text
+    assert re.search(r"bpm, 2\d s before the end", text)
+
+
 def test_an_empty_room_gets_a_dated_report_and_a_mistyped_name_costs_none(tmp_path):
     room = Scene(people=[], width=160, height=120).frames(1)
     video, path = write_video(tmp_path / "room.mp4", room), tmp_path / "out.html"
