@@ -44,13 +44,15 @@ def read_reference_log(
     with errors_name(path):
         refuse_stub(read_start(path))
         header = header_of(path, config)
-        for place in signal_columns(path, header, sign, config) if header else ():
+        places = signal_columns(path, header, sign, config) if header else []
+        for place in places:
             assert header
             times, time_heading, values = _samples(path, header, place, config)
             if np.isfinite(values).sum() >= 2:
                 break
         else:
-            raise InputError(_no_column(header, sign, config))
+            empty = f"has no reference; its column for the {sign} holds fewer than two numbers"
+            raise InputError(empty if places else _no_column(header, sign, config))
         heading = header.headings[place]
         surely_wave = names_a_wave(heading) or (header.made_up and names_a_wave(path.stem))
         t_s, is_wave = _timed(times, time_heading, values, _SIGNS[sign], surely_wave, notes)

@@ -26,6 +26,8 @@ _TICKS_PER_S = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanos
 _UNIT_OF_WORD = {unit: unit for unit in _TICKS_PER_S} | {"sec": "seconds"}
 _UNIT_OF_WORD |= dict(zip(("s", "ms", "us", "ns"), _TICKS_PER_S, strict=True))
 _DAY_S = 86_400
+# A spreadsheet counts dates and times in days. No contact sensor takes steps so short in seconds.
+_LONGEST_STEP_DAYS = 8 / _DAY_S
 
 
 def with_clocks_as_numbers(line: str) -> str:
@@ -59,6 +61,10 @@ def seconds(
     if not (step := step_of(times)):
         raise InputError(f"column {heading!r} never advances; save it in seconds, with all digits")
     named = _UNIT_OF_WORD.get(words_of(heading).split()[-1])
+    if not named and step < _LONGEST_STEP_DAYS:
+        notes.append(f"column {heading!r} advances by {step:.3g} per row: read as days")
+        times, named = np.round(times % 1 * _DAY_S, 4), "seconds"
+        step = step_of(times)
     dated = (u for u, ticks in _TICKS_PER_S.items() if UNIX_S < times[0] / ticks < 4 * UNIX_S)
     fitting = [unit for unit, ticks in _TICKS_PER_S.items() if step / ticks <= longest_step_s]
     unit = named or next(dated, None) or next(iter(fitting * may_guess), "seconds")

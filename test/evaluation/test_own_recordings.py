@@ -70,6 +70,8 @@ def iso(t_s):
         ("Date Time,Pulse Rate(bpm)", iso, -100, 4, UNIX_S, ""),
         ("Time,PULSE", lambda t_s: f"2:03:{t_s:02} PM", 0, 1, 0, "start together"),
         ("Time,PULSE", lambda t_s: f"00:00:{t_s:02}", 0, 1, UNIX_S, ""),
+        ("Time,PULSE", lambda t_s: f"{45366 + t_s / 86400:.10f}", 0, 4, 0, "read as days"),
+        ("Time,PULSE", lambda t_s: f"{t_s / 86400:.10f}", 0, 1, 0, "read as days"),
     ],
 )
 def test_an_oximeters_export_is_put_on_the_recordings_clock(
@@ -138,6 +140,7 @@ def test_a_straps_text_file_is_a_reference_but_a_note_is_not(tmp_path):
     ("text", "cause"),
     [
         ("t,spo2\n0,98\n1,98", "has no reference"),
+        ("t,ppg\n", "fewer than two numbers"),
         ("t,ppg\n0,1\n1,2\n2,1", "advances by 1"),
         ("t,hr\n5,60\n5,61", "never advances"),
         ("t,hr\n0,60\nnoon,61", "line 3"),
