@@ -21,7 +21,7 @@ from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.features import Features
 from prism_ros.pulse.projection import STARTING
 
-UNSEEN_SEED = 9000
+UNSEEN_SEED = 12000
 EDGES = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 1)
 GROUPS = {
     "PURE": ("pure",),

@@ -25,10 +25,10 @@ RISKS = {
     "motion": "uneven_cells",
     "stopped": "fading",
     "lost": "-presence -near -sure -lasted rival uneven_beats",
-    "harmonic": "slower subharmonic -confirmed unseen_s",
+    "harmonic": "slower subharmonic -confirmed -lasted unseen_s",
     "half": "overtones unseen_s",
     "jump": "contradicted",
-    "miscount": "-sure -confirmed -near",
+    "miscount": "-sure -confirmed -near -presence",
     "irregular": "uneven_beats rival -sure -concentration -near",
 }
 # Each kind's share of the fit: of whether there is a pulse, and of whether it was counted right.

@@ -9,6 +9,7 @@ from functools import partial
 from itertools import islice
 from multiprocessing import get_context
 from typing import TypeVar
+from unittest.mock import patch
 
 import numpy as np
 import real_trials
@@ -18,7 +19,7 @@ import trials
 import video_trials
 from trials import Trial
 
-from prism_ros.pulse import estimator
+from prism_ros.pulse import decision, estimator
 from prism_ros.pulse.config import PulseConfig
 from prism_ros.pulse.features import Features
 from prism_ros.pulse.result import Status
@@ -37,7 +38,7 @@ ROW = np.dtype(
         ("first", bool),  # of its trial
         ("scored", bool),
         ("ids", int),  # of the trial's faces
-        ("may_answer", bool),  # whether the confidence alone decides
+        ("may_answer", bool),  # whether nothing rules the guess out
         ("irregular", bool),
         *((name, float) for name in Features._fields),
     ]
@@ -62,7 +63,8 @@ def of_draws(config: PulseConfig, first_seed: int, minutes: int) -> np.ndarray:
 
 def score(trial: Trial, config: PulseConfig) -> np.ndarray:
     """A second with no face in it has a row too, with no guess. The confidence is left at 0."""
-    with risks.weighted(estimator, risks.CERTAIN) as seen:
+    witnessed = patch.object(decision, "_has_witness", lambda _: True)  # `predict` asks it later
+    with risks.weighted(estimator, risks.CERTAIN) as seen, witnessed:
         estimates = PulseMonitor(config).push_all(trial.frames)
     start_ns, noted = trial.frames[0].stamp_ns, iter(seen)
     ids = len({face.face_id for frame in trial.frames for face in frame.faces})

@@ -13,7 +13,8 @@ NO_PULSE = ("noise", "light", "scene", "motion", "stopped")
 OTHER_RHYTHM = ("lost", "harmonic", "half", "jump")
 MISCOUNT = ("miscount", "irregular")
 # An action returns the first answer, so for that the worse risks count so many times their odds.
-CAUTION = dict.fromkeys(NO_PULSE, 20.0) | dict.fromkeys(OTHER_RHYTHM, 3.0)
+CAUTION = dict.fromkeys(NO_PULSE, 20.0) | dict.fromkeys(OTHER_RHYTHM, 4.0)
+RESUMES_S = 3  # after a doubt no longer than this, the same rate is no first answer
 PRESENT = 2.0  # log odds at which the spectrum is sure of a pulse
 
 
@@ -22,17 +23,19 @@ class Decision:
 
     def __init__(self, weights: Mapping[str, Mapping[str, float]]) -> None:
         self._confidence = Confidence(weights)
-        self._answered_bpm = inf  # in the last second
+        self._answered_bpm, self._silent_s = inf, 0  # the last answer, and the seconds since
 
     def update(
         self, features: Features, rate_bpm: float, may_answer: bool, min_confidence: float
     ) -> tuple[float, bool]:
         """The probability that the rate is right, and whether it is the answer."""
         probability = self._confidence.update(features)
-        goes_on = abs(self._answered_bpm / rate_bpm - 1) <= JUMP
+        goes_on = self._silent_s <= RESUMES_S and abs(self._answered_bpm / rate_bpm - 1) <= JUMP
         sure = probability if goes_on else self._confidence.weighted(CAUTION)
         ok = may_answer and sure >= min_confidence and (goes_on or _has_witness(features))
-        self._answered_bpm = rate_bpm if ok else inf
+        self._silent_s += 1
+        if ok:
+            self._answered_bpm, self._silent_s = rate_bpm, 0
         return probability, ok
 
 

@@ -33,12 +33,7 @@ def test_the_traces_are_read_closely_and_seldom_wrongly(shared_data):
     assert rows["lgi-ppgi", "all"].mae_bpm <= 6.5
     assert rows["all", "all"].wrong_when_ok <= 0.01
     assert min(ubfc.coverage, resting.coverage) >= 0.9
-    assert rows["lgi-ppgi", "all"].coverage >= 0.48
-
-
-@pytest.mark.xfail(strict=True, reason="it is 48.5%, as a first answer needs more evidence")
-def test_half_the_seconds_of_all_lgi_conditions_are_answered(shared_data):
-    assert table(shared_data / "traces")["lgi-ppgi", "all"].coverage >= 0.5
+    assert rows["lgi-ppgi", "all"].coverage >= 0.5
 
 
 @pytest.mark.xfail(strict=True, reason="it is 1.15 bpm")
@@ -69,3 +64,12 @@ def test_no_first_answer_is_far_off_wherever_a_recording_is_started(shared_data)
                 errors_bpm.append(first.bpm - counted_rate_bpm(reference, first.t_s))
     assert len(errors_bpm) >= 30
     assert np.nanmax(np.abs(errors_bpm)) < 8
+
+
+@pytest.mark.parametrize("start_s", range(15, 30))
+def test_a_talker_s_slow_pulse_is_not_taken_for_a_faster_rhythm(shared_data, start_s):
+    """The finger shows about 54 bpm throughout, but for a while the face has a rhythm of 77."""
+    t_s, *rgb, _ = np.loadtxt(shared_data / "pure/p05_talking.csv", delimiter=",", skiprows=1).T
+    part = (t_s >= start_s) & (t_s < start_s + 20)
+    estimates = api.estimate_trace(t_s[part] - start_s, np.transpose(rgb)[part]).estimates
+    assert [e.bpm for e in oks(estimates) if e.bpm > 68] == []
