@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>prism_ros</name>
-  <version>1.2.0</version>
+  <version>1.3.0</version>
   <description>Heart rate and breathing rate from a robot's ordinary camera. Not a medical device.</description>
   <maintainer email="maintainers@example.org">The prism_ros maintainers</maintainer>
   <license>Apache-2.0</license>

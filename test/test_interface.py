@@ -30,7 +30,7 @@ def sources(*patterns):
 
 def messages():
     """A type is one line, since any change to its fields' order breaks recorded bags."""
-    for name, text in sources("msg/*", "action/*"):
+    for name, text in sources("msg/*", "srv/*", "action/*"):
         lines = [" ".join(line.split("#")[0].split()) for line in text.splitlines()]
         yield f"fields {name}: " + "; ".join(line for line in lines if line and "=" not in line)
         yield from (f"constant {name}: {line}" for line in lines if "=" in line)

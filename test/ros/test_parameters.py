@@ -105,7 +105,9 @@ def test_a_params_file_as_people_write_it_applies_inside_a_namespace(graph):
 
 
 @pytest.mark.parametrize("node", NODE_CONFIGS)
-@pytest.mark.parametrize("name", ["prism.yaml", "prism_1_1.yaml", "prism_v1_2.yaml"])
+@pytest.mark.parametrize(
+    "name", ["prism.yaml", "prism_1_1.yaml", "prism_v1_2.yaml", "prism_v1_3.yaml"]
+)
 def test_the_released_params_file_still_loads(graph, shared_data, node, name):
     stored = Path(__file__).parents[1] / "recordings" / "stored" / name
     path = stored if stored.exists() else shared_data / "released" / name
