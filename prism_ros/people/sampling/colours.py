@@ -70,7 +70,7 @@ class ColourSampler:
         self._means.reweigh(self._seen(after), before.rgb, after.rgb)
         areas = self._means.areas_px
         self._area_widths2 = float(areas[0]) / CHIP.px_per_width**2
-        self._unseen = np.flatnonzero(areas <= np.append(1e-9, LEAST_SKIN * self._cell_areas))
+        self._unseen = np.flatnonzero(areas <= np.append([1e-9], LEAST_SKIN * self._cell_areas))
 
     def _seen(self, chip: Chip) -> np.ndarray:
         return self.region if chip.visible is None else self.region * chip.visible
