@@ -38,7 +38,7 @@ WARM_UP_S = 10  # until the pulse has a whole window to work on
 KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 # It asks of the nodes what `record:=` does: the same topics, with the same QoS.
 READER = """
-import rclpy, prism_ros.msg as types
+import importlib, rclpy
 from prism_ros.nodes.launching.recorder import QUEUE_SIZE, TOPICS
 rclpy.init()
 node = rclpy.create_node("reader")
@@ -46,7 +46,8 @@ while not (node.count_publishers("face_position") and node.count_publishers("pul
     rclpy.spin_once(node, timeout_sec=0.1)
 for topic, (kind,) in node.get_topic_names_and_types():
     if topic[1:] in TOPICS:
-        kind = getattr(types, kind.rpartition("/")[2])
+        package, _, name = kind.split("/")
+        kind = getattr(importlib.import_module(package + ".msg"), name)
         node.create_subscription(kind, topic, lambda message: None, QUEUE_SIZE, raw=True)
 rclpy.spin(node)
 """
@@ -148,6 +149,7 @@ def measure(graph, options):
     if not options.bare:
         graph.run([sys.executable, "-c", READER])
         graph.wait_for(lambda: graph.node.count_subscribers("face_position") == 2)
+        graph.wait_for(lambda: graph.node.count_subscribers("sensor_status"))
     (width, height), k = options.size, [600.0, 0.0, 320.0, 0.0, 600.0, 240.0, 0.0, 0.0, 1.0]
     lens = {"distortion_model": "plumb_bob", "d": [0.1, -0.2, 0.0, 0.0, 0.0]}
     info = serialize_message(CameraInfo(width=width, height=height, k=k, **lens))
