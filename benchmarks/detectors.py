@@ -1,4 +1,4 @@
-"""Print the table of docs/faces.md that compares OpenCV's cascade with YuNet on real people."""
+"""Print the table of docs/people.md that compares OpenCV's cascade with YuNet on real people."""
 
 from __future__ import annotations
 

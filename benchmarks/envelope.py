@@ -1,4 +1,4 @@
-"""Print the table of docs/envelope.md: how well the whole chain does as conditions worsen.
+"""Print the table of the operating envelope: how well the whole chain does as conditions worsen.
 
 python benchmarks/envelope.py [WORD]    only the rows whose name contains WORD
 """

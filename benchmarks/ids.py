@@ -1,4 +1,4 @@
-"""Print the tables of docs/faces.md: whether real people keep their ids, and never swap them."""
+"""Print the tables of docs/people.md: whether real people keep their ids, and never swap them."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 """When a camera's frames were taken, going by their stamps and their arrival.
 
-docs/clocks.md states the rules. Nothing here knows of ROS or of files.
+docs/cameras.md states the rules. Nothing here knows of ROS or of files.
 """
 
 from prism_ros.timeline.config import ClockConfig
