@@ -38,7 +38,8 @@ WARM_UP_S = 10  # until the pulse has a whole window to work on
 KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 # It asks of the nodes what `record:=` does: the same topics, with the same QoS.
 READER = """
-import importlib, rclpy
+import rclpy
+from prism_ros.nodes.input.camera_topics import message_class
 from prism_ros.nodes.launching.recorder import QUEUE_SIZE, TOPICS
 rclpy.init()
 node = rclpy.create_node("reader")
@@ -46,8 +47,7 @@ while not (node.count_publishers("face_position") and node.count_publishers("pul
     rclpy.spin_once(node, timeout_sec=0.1)
 for topic, (kind,) in node.get_topic_names_and_types():
     if topic[1:] in TOPICS:
-        package, _, name = kind.split("/")
-        kind = getattr(importlib.import_module(package + ".msg"), name)
+        kind = message_class(kind)
         node.create_subscription(kind, topic, lambda message: None, QUEUE_SIZE, raw=True)
 rclpy.spin(node)
 """

@@ -52,15 +52,19 @@ def test_most_seconds_are_answered_and_hardly_any_wrongly(
     assert everything.wrong_when_ok <= most_wrong
 
 
+def answers_from(start_s, t_s, rgb):
+    """Those of a robot that arrives then, and stays for 20 s."""
+    part = (t_s >= start_s) & (t_s < start_s + 20)
+    return oks(api.estimate_trace(t_s[part] - start_s, np.transpose(rgb)[part]).estimates)
+
+
 def test_no_first_answer_is_far_off_wherever_a_recording_is_started(shared_data):
     errors_bpm = []
     for path in sorted(shared_data.glob("pure/*_talking.csv")):
         t_s, *rgb, ppg = np.loadtxt(path, delimiter=",", skiprows=1).T
         for start_s in range(0, int(t_s[-1]) - 20, 5):
-            part = (t_s >= start_s) & (t_s < start_s + 20)
             reference = Reference(t_s - start_s, ppg, is_waveform=True)
-            estimates = api.estimate_trace(t_s[part] - start_s, np.transpose(rgb)[part]).estimates
-            for first in oks(estimates)[:1]:
+            for first in answers_from(start_s, t_s, rgb)[:1]:
                 errors_bpm.append(first.bpm - counted_rate_bpm(reference, first.t_s))
     assert len(errors_bpm) >= 30
     assert np.nanmax(np.abs(errors_bpm)) < 8
@@ -70,6 +74,4 @@ def test_no_first_answer_is_far_off_wherever_a_recording_is_started(shared_data)
 def test_a_talker_s_slow_pulse_is_not_taken_for_a_faster_rhythm(shared_data, start_s):
     """The finger shows about 54 bpm throughout, but for a while the face has a rhythm of 77."""
     t_s, *rgb, _ = np.loadtxt(shared_data / "pure/p05_talking.csv", delimiter=",", skiprows=1).T
-    part = (t_s >= start_s) & (t_s < start_s + 20)
-    estimates = api.estimate_trace(t_s[part] - start_s, np.transpose(rgb)[part]).estimates
-    assert [e.bpm for e in oks(estimates) if e.bpm > 68] == []
+    assert [e.bpm for e in answers_from(start_s, t_s, rgb) if e.bpm > 68] == []

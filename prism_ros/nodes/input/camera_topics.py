@@ -16,13 +16,15 @@ from prism_ros.nodes.input.subscription import Source
 def image_sources(topic: str, transport: str) -> list[Source]:
     """In order of preference, but for the types whose optional package is not installed."""
     candidates = _candidates(topic, transport)
-    return [Source(name, kind) for name, type_name in candidates if (kind := _class_of(type_name))]
+    return [
+        Source(name, kind) for name, type_name in candidates if (kind := message_class(type_name))
+    ]
 
 
 def missing_package(node: Node, topic: str, transport: str) -> str:
     """What to install, if the images are published in a type that cannot be subscribed to."""
     for name, type_name in _candidates(topic, transport):
-        publishers = [] if _class_of(type_name) else node.get_publishers_info_by_topic(name)
+        publishers = [] if message_class(type_name) else node.get_publishers_info_by_topic(name)
         if any(publisher.topic_type == type_name for publisher in publishers):
             package = type_name.partition("/")[0].replace("_", "-")
             return (
@@ -49,7 +51,7 @@ def _candidates(topic: str, transport: str) -> Iterator[tuple[str, str]]:
 
 
 @cache
-def _class_of(type_name: str) -> type | None:
+def message_class(type_name: str) -> type | None:
     package, _, name = type_name.split("/")
     try:
         return getattr(importlib.import_module(f"{package}.msg"), name)
