@@ -76,9 +76,9 @@ def _reports(path: Path, topic: str | None, warnings: list[str]) -> list[Report]
     if (bag := bag_at(path)) and (recorded := recorded_reports(bag, warnings)):
         return recorded
     source = Source(path)
-    recording = open_recording(source, topic)
-    face = with_model(FaceConfig(), lambda: holds_images(source, topic))
     try:
+        recording = open_recording(source, topic)
+        face = with_model(FaceConfig(), lambda: holds_images(source, topic))
         result = Analysis(face=face).run(recording)
     except NothingMeasured as error:
         warnings.append(str(error))

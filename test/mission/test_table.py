@@ -69,6 +69,14 @@ def test_each_robot_s_own_bag_gives_the_same_table(bag, tmp_path):
     assert prism("mission", *bags).out == prism("mission", bag).out
 
 
+def test_a_robot_whose_camera_sent_nothing_does_not_cost_the_others_their_table(bag, tmp_path):
+    status = typestore().types["diagnostic_msgs/msg/DiagnosticStatus"](2, "", "no images", "", [])
+    blind = write_bag(tmp_path / "blind", [("/dog/sensor_status", START_NS, status)])
+    run = prism("mission", blind, bag)
+    assert (run.status, run.out) == (0, prism("mission", bag).out)
+    assert "blind: has no image or rgb_trace topic" in run.err
+
+
 def test_the_report_starts_with_the_table(bag, tmp_path):
     assert prism("mission", bag, "--report", tmp_path / "out.html").status == 0
     first, *others = (tmp_path / "out.html").read_text(encoding="utf-8").split("<article>")

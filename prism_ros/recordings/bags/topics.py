@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from enum import IntEnum
 
-from prism_ros.errors import InputError
+from prism_ros.errors import InputError, NothingMeasured
 from prism_ros.images.topics import CAMERA_TYPES
 from prism_ros.recordings.bags.storage import Topic
 from prism_ros.recordings.trace_message import RGB_TRACE
@@ -44,8 +44,10 @@ def choose_topic(
 
     unread = unread_cameras(counts)
     if not usable:
+        if unread:
+            raise InputError(unread)
         others = listed(sorted(name for name, _ in counts)) or "no messages"
-        raise InputError(unread or f"has no image or rgb_trace topic; it holds {others}")
+        raise NothingMeasured(f"has no image or rgb_trace topic; it holds {others}")
     if best:
         problem = "has several topics"
     elif matching:
