@@ -192,6 +192,8 @@ def through_h264(images: Images, crf: int, key_every: int = 250, preset: str = "
     file, times_s = io.BytesIO(), []
     with av.open(file, "w", "matroska") as video:
         options = {"crf": str(crf), "g": str(key_every), "preset": preset, "threads": "1"}
+        # x264 otherwise encodes some sizes differently on each run, on a CPU with AVX-512.
+        options["x264-params"] = "cpu-independent=1"
         stream = video.add_stream("libx264", Fraction(30), options)
         for t_s, image in images:
             if not times_s:

@@ -19,6 +19,8 @@ def write_video(
     """
     if options is None and codec == "libx264":
         options = {"crf": "10", "preset": "ultrafast"}
+    if codec == "libx264":  # some sizes are otherwise encoded differently on each run
+        options = {"x264-params": "cpu-independent=1", **options}
     clock = Fraction(1, fps) if path.suffix in (".avi", ".mpg") else CLOCK
     index_first = {"movflags": "faststart"} if path.suffix == ".mp4" else {}
     with av.open(f"file:{path}", "w", container_options=index_first) as container:
