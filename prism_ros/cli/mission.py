@@ -20,8 +20,9 @@ from prism_ros.mission.reports import Report
 from prism_ros.mission.table import COLUMNS, Row, duration_s, outcome, table_of, when
 from prism_ros.offline.analysis import Analysis
 from prism_ros.people.config import FaceConfig
+from prism_ros.recordings.kinds import bag_path, kind_of
 from prism_ros.recordings.naming import errors_name
-from prism_ros.recordings.recording import Source, bag_at, open_recording
+from prism_ros.recordings.recording import Source, open_recording
 from prism_ros.vitals.words import NO_ESTIMATES, NOTICE
 
 MEASURED_ANEW = "holds no vital_signs, so it was measured anew, with the default settings"
@@ -73,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _reports(path: Path, topic: str | None, warnings: list[str]) -> list[Report]:
-    if (bag := bag_at(path)) and (recorded := recorded_reports(bag, warnings)):
+    if kind_of(path) == "bag" and (recorded := recorded_reports(bag_path(path), warnings)):
         return recorded
     source = Source(path)
     try:

@@ -67,7 +67,7 @@ def holds_images(source: Source, topic: str | None) -> bool:
     path = Path(source.path)
     try:
         with errors_name(path):
-            if kind_of(path) == "table" and path.name != "metadata.yaml":
+            if kind_of(path) == "table":
                 return False
             recording = open_recording(source, topic)
     except InputError:

@@ -18,6 +18,7 @@ from prism_ros.display import summary
 from prism_ros.errors import InputError
 from prism_ros.offline.results import Result
 from prism_ros.recordings.image_names import image_files
+from prism_ros.recordings.kinds import bag_path
 from prism_ros.vitals import words
 from prism_ros.vitals.measures import is_measured
 from prism_ros.vitals.record import Vitals
@@ -90,7 +91,7 @@ def check_outputs(outputs: Iterable[str], inputs: Sequence[str]) -> None:
     """Refuse, before any work is done, a path that cannot be written or would replace an input."""
     taken = [Path(name) for name in inputs]
     # A bag's folder stands for its files, and so does its metadata.yaml.
-    for folder in [path.parent if path.name == "metadata.yaml" else path for path in taken]:
+    for folder in [bag_path(path) for path in taken]:
         if folder.is_dir():
             taken += [folder / "metadata.yaml", *folder.glob("*.mcap*"), *folder.glob("*.db3*")]
     taken += [file for name in inputs for file in image_files(Path(name))]

@@ -11,6 +11,7 @@ from prism_ros.recordings.table import text_encoding
 
 _BAG_MAGIC = {b"\x89MCAP0\r\n": ".mcap", b"SQLite format 3\0": ".db3", b"#ROSBAG V": ".bag"}
 _BAG_SUFFIXES = {*_BAG_MAGIC.values(), ".zstd"}
+_BAG_METADATA = "metadata.yaml"
 _FOLDER_SUFFIXES = (".mcap", ".db3", ".zstd")
 _STUBS = {
     b"version https://git-lfs.": ("Git LFS", "git lfs pull"),
@@ -38,9 +39,14 @@ def kind_of(path: Path) -> Literal["bag", "images", "table", "video"]:
     refuse_stub(start)
     if start.startswith(_SPREADSHEET_MAGIC):
         raise InputError("is a spreadsheet or an archive; save it as CSV, or unpack it")
-    if bag_suffix(start) or path.suffix.lower() in _BAG_SUFFIXES:
+    if bag_suffix(start) or path.suffix.lower() in _BAG_SUFFIXES or path.name == _BAG_METADATA:
         return "bag"
     return "table" if path.suffix.lower() in (".csv", ".tsv") or _is_text(start) else "video"
+
+
+def bag_path(path: Path) -> Path:
+    """The path to open a bag by. Its metadata.yaml stands for its folder."""
+    return path.parent if path.name == _BAG_METADATA else path
 
 
 def refuse_stub(start: bytes) -> None:

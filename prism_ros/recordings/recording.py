@@ -12,7 +12,7 @@ import numpy as np
 
 from prism_ros.errors import InputError
 from prism_ros.recordings.image_names import image_files
-from prism_ros.recordings.kinds import kind_of
+from prism_ros.recordings.kinds import bag_path, kind_of
 from prism_ros.recordings.trace_csv import read_trace_csv
 from prism_ros.settings import Setting
 from prism_ros.timeline import ClockConfig, mend_stamps
@@ -86,16 +86,9 @@ def open_recording(source: Source, topic: str | None = None) -> Recording:
         return ImageSequence(image_files(path), source.fps)
     if source.fps:
         raise InputError(FPS_REFUSAL)
-    if bag := bag_at(path):
+    if kind == "bag":
         from prism_ros.recordings.bags.bag import Bag
 
-        return Bag(bag, topic, source.clock)
+        return Bag(bag_path(path), topic, source.clock)
     table = read_trace_csv(path, references=False)
     return TraceRecording(table.t_s, table.rgb, table.warnings)
-
-
-def bag_at(path: Path) -> Path | None:
-    """The bag that a path names, if it names one."""
-    if kind_of(path) == "bag":
-        return path
-    return path.parent if path.name == "metadata.yaml" else None
