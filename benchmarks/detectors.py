@@ -14,12 +14,17 @@ import lending
 import numpy as np
 from lending import DATA, Clip
 
-from prism_ros.api import FacePipeline, from_rgb
+from prism_ros.api import FaceConfig, FacePipeline, from_rgb
 from prism_ros.people.finding.cascade import CascadeDetector
 from prism_ros.people.finding.yunet import YuNetDetector
 from prism_ros.recordings.video import read_video
 
-DETECTORS = {"YuNet": YuNetDetector, "cascade": CascadeDetector}
+# The body model finds heads too, so the face detectors are compared without it.
+DETECTORS = {
+    "YuNet": (YuNetDetector, False),
+    "cascade": (CascadeDetector, False),
+    "cascade, with bodies": (CascadeDetector, True),
+}
 SIDE_PX, FACE_PX = 256, 80
 SHOWN_S, FPS = 2.0, 10
 FRONTAL, TURNED, PROFILE = 0.15, 0.2, 0.5  # see turn()
@@ -69,9 +74,14 @@ def profiles(path: Path) -> Iterator[tuple[str, np.ndarray]]:
                 yield "In profile", centred(rgb, face[1], face[0, 0])
 
 
+def new_pipeline(name: str) -> FacePipeline:
+    detector, bodies = DETECTORS[name]
+    return FacePipeline(FaceConfig(bodies=bodies), detector=detector())
+
+
 def found(rgb: np.ndarray, name: str) -> bool:
     """Whether a new pipeline samples the face after it has been in view for `SHOWN_S`."""
-    pipeline, frame = FacePipeline(detector=DETECTORS[name]()), from_rgb(rgb)
+    pipeline, frame = new_pipeline(name), from_rgb(rgb)
     for index in range(round(SHOWN_S * FPS)):
         faces = pipeline.process(frame, round(index / FPS * 1e9)).faces
     return any(np.hypot(*np.subtract(face.box[:2], SIDE_PX / 2)) < FACE_PX / 3 for face in faces)
@@ -79,7 +89,7 @@ def found(rgb: np.ndarray, name: str) -> bool:
 
 def followed(clip: Clip, name: str) -> tuple[int, int, int, float]:
     """Of a whole clip: its frames, those with a sample of the face, its ids, and CPU seconds."""
-    pipeline, ids, start_s = FacePipeline(detector=DETECTORS[name]()), [], time.process_time()
+    pipeline, ids, start_s = new_pipeline(name), [], time.process_time()
     for t_s, rgb, points, width in zip(
         clip.t_s, clip.images, clip.points, clip.widths, strict=True
     ):
@@ -102,13 +112,13 @@ def main() -> None:
         print(f"| {label} | " + " | ".join(map(str, cells)) + " |")
 
     row(f"faces found within {SHOWN_S:g} s", ("clips", "pictures", *DETECTORS))
-    print("|---|---|---|---|---|")
+    print("|---" * (3 + len(DETECTORS)) + "|")
     for kind, own in finds.items():
         row(kind, (len(people[kind]), len(own), *np.sum(own, axis=0)))
     frames, sampled, ids, cpu_s = np.sum(runs, axis=0).T
     print()
     row(f"{len(runs)} whole clips", DETECTORS)
-    print("|---|---|---|")
+    print("|---" * (1 + len(DETECTORS)) + "|")
     row("Frames in which the face is sampled", (f"{share:.0%}" for share in sampled / frames))
     row("Ids", ids.astype(int))
     row("CPU time per frame", (f"{ms:.1f} ms" for ms in 1000 * cpu_s / frames))
